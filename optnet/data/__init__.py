@@ -1,0 +1,1 @@
+"""Systems, totals, networks and shocks: checked once, then immutable."""

@@ -1,0 +1,46 @@
+"""The array types that the package shares, in floats and in exact decimals."""
+
+import decimal
+from contextlib import AbstractContextManager
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Decimals = NDArray[Any]
+
+
+def lock(*arrays: NDArray[Any] | None) -> None:
+    """Make arrays read-only, so that data checked once stays as it was checked."""
+    for array in arrays:
+        if array is not None:
+            array.flags.writeable = False
+
+
+def others(values: Floats) -> Floats:
+    """For each entry, the sum of all the others, accurate even where one entry dwarfs the rest."""
+    top = int(np.abs(values).argmax())
+    rest = values[:top].sum() + values[top + 1 :].sum()
+    sums: Floats = rest + values[top] - values
+    sums[top] = rest
+    return sums
+
+
+def decimals(values: Floats) -> Decimals:
+    """The decimals that floats stand for: each one's shortest `repr`."""
+    typed = map(Decimal, map(repr, values.ravel().tolist()))
+    return np.fromiter(typed, dtype=object, count=values.size).reshape(values.shape)
+
+
+def exactly() -> AbstractContextManager[decimal.Context]:
+    """A context in which sums and products of decimals are never rounded."""
+    return decimal.localcontext(
+        prec=decimal.MAX_PREC,
+        Emax=decimal.MAX_EMAX,
+        Emin=decimal.MIN_EMIN,
+        traps=[decimal.Inexact, decimal.InvalidOperation],
+    )
