@@ -1,0 +1,87 @@
+"""What to ask of a solver, and what came back."""
+
+import importlib.util
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from optnet.errors import InputError, require_at_least, require_choice
+
+MILP_SOLVERS = ("highs", "scip", "cbc", "glpk")
+CONVEX_SOLVERS = ("clarabel", "scs")
+TIME_LIMIT = 30.0
+
+# The module or program that each solver needs, and how to get it.
+_NEEDS = {
+    "highs": ("highspy", "pip install highspy"),
+    "scip": ("pyscipopt", "pip install pyscipopt"),
+    "cbc": ("cbc", "apt install coinor-cbc, or conda install -c conda-forge coincbc"),
+    "glpk": ("glpsol", "apt install glpk-utils, or conda install -c conda-forge glpk"),
+    "clarabel": ("clarabel", "pip install clarabel"),
+    "scs": ("scs", "pip install scs"),
+}
+
+Status = Literal["optimal", "inaccurate", "time limit", "interrupted", "infeasible", "failed"]
+
+
+def missing(solver: str) -> str | None:
+    """Why a solver cannot be used and how to install it, or None if it is there."""
+    need, remedy = _NEEDS[solver]
+    found = shutil.which(need) if solver in ("cbc", "glpk") else importlib.util.find_spec(need)
+    return None if found else f"The solver {solver} is not installed. To get it: {remedy}."
+
+
+@dataclass(frozen=True)
+class Options:
+    """The same options for every solver. None leaves a solver's own default."""
+
+    solver: str | None = None
+    time_limit: float = TIME_LIMIT
+    tolerance: float | None = None
+    seed: int | None = None
+    presolve: bool = True
+
+    def __post_init__(self) -> None:
+        require_at_least("The time limit", self.time_limit, 0)
+        require_at_least("The seed", self.seed or 0, 0)
+        if self.solver is not None:
+            require_choice("solver", self.solver, MILP_SOLVERS + CONVEX_SOLVERS)
+        if self.tolerance is not None and not 1e-10 <= self.tolerance <= 0.1:
+            raise InputError(f"The tolerance is {self.tolerance}. Give one from 1e-10 to 0.1.")
+
+    def choose(self, solvers: tuple[str, ...]) -> str:
+        """The solver to use for a model that one of `solvers` must solve."""
+        solver = self.solver or solvers[0]
+        if solver not in solvers:
+            raise InputError(f"{solver} cannot solve this model. Choose from {', '.join(solvers)}.")
+        if reason := missing(solver):
+            raise InputError(reason)
+        return solver
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One solve. `status` and `bound` are the solver's claims; the rest is recomputed.
+
+    `objective` is None if no solution came back. `violation` is the most by which that solution
+    breaks a constraint, a variable's bounds or integrality, in the model's units.
+    """
+
+    solver: str
+    version: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    violation: float | None
+    seconds: float
+    message: str
+    applied: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    log: str = field(default="", repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to the bound."""
+        if self.objective is None or self.bound is None:
+            return None
+        return abs(self.objective - self.bound)
