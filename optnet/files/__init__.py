@@ -1,0 +1,1 @@
+"""Tables in and results out. One reader serves every kind of table."""
