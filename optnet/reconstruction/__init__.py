@@ -1,0 +1,1 @@
+"""The five reconstruction methods, and statistics of the networks that they give."""

@@ -1,0 +1,1 @@
+"""Minimum density by splitting the banks into blocks that balance among themselves."""
