@@ -93,8 +93,8 @@ class Routing:
             queue.extendleft(reversed(skipped))
 
     def _reroute(self, lender: int, borrower: int) -> None:
-        """Replace links i→j by i→borrower and lender→j: the usual ending, in one linear pass."""
-        for (i, j), amount in reversed(list(self.flow.items())):
+        """The usual ending: replace links i→j by i→borrower and lender→j, the largest first."""
+        for (i, j), amount in sorted(self.flow.items(), key=lambda link: -link[1]):
             if not (self.lend and self.borrow):
                 return
             if self.support.allows(lender, j) and self.support.allows(i, borrower):

@@ -51,5 +51,6 @@ def textbook_model(totals: Totals, *, big_m: str = "tight", scale: bool = True) 
     model.flow_needs_a_link = pyo.Constraint(
         model.cells, rule=lambda m, i, j: m.flow[i, j] <= cap[i, j] / unit[i, j] * m.link[i, j]
     )
+    model.no_leak = pyo.ConstraintList()
     model.links = pyo.Objective(expr=sum(model.link.values()) + residual.known_links)
     return model

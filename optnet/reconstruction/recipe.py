@@ -41,7 +41,7 @@ class Estimate:
     """A network, with a proved lower bound on links where the method has one.
 
     `stopped` is "time limit" or "interrupted" if the search was cut short. `model` builds the
-    Pyomo model that the method solved last.
+    Pyomo model behind the bound.
     """
 
     network: Network

@@ -3,8 +3,8 @@
 import importlib.util
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 from optnet.errors import InputError, require_at_least, require_choice
 
@@ -49,6 +49,10 @@ class Options:
             require_choice("solver", self.solver, MILP_SOLVERS + CONVEX_SOLVERS)
         if self.tolerance is not None and not 1e-10 <= self.tolerance <= 0.1:
             raise InputError(f"The tolerance is {self.tolerance}. Give one from 1e-10 to 0.1.")
+
+    def among(self, solvers: tuple[str, ...]) -> Self:
+        """For work with both kinds of model: the chosen solver applies only to its own kind."""
+        return self if self.solver in solvers else replace(self, solver=None)
 
     def choose(self, solvers: tuple[str, ...]) -> str:
         """The solver to use for a model that one of `solvers` must solve."""

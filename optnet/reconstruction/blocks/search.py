@@ -47,11 +47,11 @@ def anan_blocks(totals: Totals, recipe: Recipe) -> Estimate:
         details |= {"solver": search.outcome.solver, "solver_version": search.outcome.version}
     # A solver's bound above a network that exists is wrong, and is not believed.
     bound = search.bound if search.bound <= network.links else search.exact_bound
-    return Estimate(network, bound, stopped, details, search.model or search.builder(search.best))
+    return Estimate(network, bound, stopped, details, search.builder(search.best))
 
 
 class Search:
-    """`best` is always a partition into blocks, and `bound` always valid, so it can stop anywhere."""
+    """`best` is always a partition into blocks and `bound` always valid: it can stop anywhere."""
 
     def __init__(self, totals: Totals, recipe: Recipe):
         self.limit = recipe.options.time_limit
@@ -69,7 +69,6 @@ class Search:
         self.listed_size = 1
         self.limits: list[Limit] = []
         self.outcome: Outcome | None = None
-        self.model: Callable[[], Any] | None = None
         self.cut_short = False
 
     @property
@@ -150,8 +149,7 @@ class Search:
         from optnet.solvers.milp import chosen, solve_milp
 
         columns = list(dict.fromkeys([*self.listed, *self.best]))
-        self.model = self.builder(columns)
-        model, start = self.model(), set(self.best)
+        model, start = self.builder(columns)(), set(self.best)
         for number, block in enumerate(columns):
             model.use[number].set_value(int(block in start))
         model.unlisted.set_value(0)

@@ -1,0 +1,1 @@
+"""Network statistics and similarity, as in Anand et al. (2018), "The missing links"."""

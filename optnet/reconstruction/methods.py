@@ -1,0 +1,78 @@
+"""Running any of the five methods, and checking what it returns."""
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from optnet.data.totals import TOLERANCE, Totals
+from optnet.errors import Notice, SolverError
+from optnet.progress import announce
+from optnet.reconstruction.hala import hala
+from optnet.reconstruction.heuristic import anan_heuristic
+from optnet.reconstruction.maxe import maxe
+from optnet.reconstruction.recipe import Estimate, Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """An estimate whose network was found to meet every total to `max_error` of that total."""
+
+    method: str
+    estimate: Estimate
+    max_error: float
+    seconds: float
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proved that no network has fewer links."""
+        return self.estimate.lower_bound == self.estimate.network.links
+
+    def facts(self) -> dict[str, Any]:
+        estimate = self.estimate
+        links, bound = estimate.network.links, estimate.lower_bound
+        return {
+            "method": self.method,
+            "links": links,
+            "lower_bound": bound,
+            "gap": None if bound is None else links - bound,
+            "optimal": self.optimal,
+            "max_error": self.max_error,
+            "seconds": self.seconds,
+            "stopped": estimate.stopped,
+            "details": dict(estimate.details),
+        }
+
+
+def build(totals: Totals, recipe: Recipe) -> Built:
+    announce(f"Rebuilding the network by {recipe.method}")
+    method, start = _method(recipe), time.perf_counter()
+    estimate = method(totals, recipe)
+    errors = totals.errors(estimate.network)
+    if not errors.max() <= TOLERANCE:
+        raise SolverError(
+            f"{recipe.method} missed the totals of bank {totals.banks[int(errors.argmax())]} by "
+            f"{errors.max():.1e} of their size, so its network is not used. Try another method."
+        )
+    if estimate.details.get("verified") is False:
+        warnings.warn(
+            f"{recipe.method} is not verified: a cell is "
+            f"{estimate.details['distance_from_ras']:.1e} away from RAS. Use --method maxe.",
+            Notice,
+            stacklevel=2,
+        )
+    return Built(recipe.method, estimate, float(errors.max()), time.perf_counter() - start)
+
+
+def _method(recipe: Recipe) -> Callable[[Totals, Recipe], Estimate]:
+    if recipe.method == "maxe-convex":
+        from optnet.reconstruction.convex import maxe_convex
+
+        return maxe_convex
+    if recipe.method == "anan":
+        from optnet.reconstruction.blocks.search import anan_blocks
+        from optnet.reconstruction.textbook import anan_textbook
+
+        return anan_blocks if recipe.formulation == "blocks" else anan_textbook
+    return {"anan-heuristic": anan_heuristic, "hala": hala, "maxe": maxe}[recipe.method]
