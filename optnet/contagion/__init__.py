@@ -1,0 +1,1 @@
+"""Valuation, default cascades, their proofs, fire sales and losses."""

@@ -1,0 +1,73 @@
+"""Every equilibrium between the best and the worst."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from optnet.contagion.cascade import evaluate
+from optnet.contagion.crosscheck import Agreement, model_of, solve_for_failures, strict, too_large
+from optnet.contagion.valuation import Valuation
+from optnet.data.arrays import Mask
+from optnet.errors import listing
+from optnet.progress import announce
+from optnet.solvers.outcome import Options
+
+_MOST_NEAR_MISSES = 30
+
+
+def list_equilibria(
+    valuation: Valuation, best: Mask, worst: Mask, limit: int, seconds: float
+) -> tuple[list[Mask], bool]:
+    """Up to `limit` equilibria, the two ends first, and whether there are no others. Exact.
+
+    An equilibrium between two sets also lies between the banks that each of them brings down.
+    That narrows the range; what is left is split on one bank.
+    """
+    deadline = time.monotonic() + seconds
+    found = {ends.tobytes(): ends for ends in (best, worst)}
+    ranges = [(best, worst)]
+    while ranges and len(found) <= limit and time.monotonic() < deadline:
+        least, most = ranges.pop()
+        grown = least | evaluate(valuation, least).below
+        shrunk = most & evaluate(valuation, most).below
+        if (grown & ~shrunk).any():
+            continue
+        if (grown != least).any() or (shrunk != most).any():
+            ranges.append((grown, shrunk))
+        elif (least == most).all():
+            found[least.tobytes()] = least
+            announce(f"{len(found):,} equilibria so far")
+        else:
+            # The bank whose failure costs most settles the most others.
+            bank = np.zeros(least.size, dtype=bool)
+            bank[np.where(most & ~least, valuation.economy.cost, -1).argmax()] = True
+            ranges += [(least | bank, most), (least, most & ~bank)]
+    listed = sorted(list(found.values())[:limit], key=lambda x: (x.sum(), (~x).tobytes()))
+    return listed, not ranges and len(found) <= limit
+
+
+def confirm_no_others(valuation: Valuation, listed: list[Mask], options: Options) -> Agreement:
+    """Cut each listed equilibrium off the MILP, which must then have no solution."""
+    from optnet.models.equilibrium import exclude
+
+    if too_large(valuation):
+        return Agreement(None, "The MILP with cuts was not run: the system is past its limits.")
+    announce("Asking the MILP for an equilibrium that is not listed")
+    model, economy = model_of(valuation, "any"), valuation.economy
+    deadline, pending = time.monotonic() + options.time_limit, listed
+    for _ in range(_MOST_NEAR_MISSES):
+        for failed in pending:
+            exclude(model, set(np.flatnonzero(failed).tolist()), range(economy.size))
+        left = max(deadline - time.monotonic(), 0)
+        outcome, failed = solve_for_failures(model, replace(strict(options), time_limit=left))
+        if outcome.status == "infeasible":
+            return Agreement(True)
+        if outcome.objective is None:
+            return Agreement(None, f"The MILP with cuts did not finish ({outcome.status}).")
+        known = any((failed == other).all() for other in listed)
+        if not known and (evaluate(valuation, failed).below == failed).all():
+            banks = listing(economy.ids(failed))
+            return Agreement(False, f"The MILP found an equilibrium that is not listed: {banks}.")
+        pending = [failed]
+    return Agreement(None, "Too many banks sit on their thresholds for the MILP with cuts.")
