@@ -1,5 +1,6 @@
 """Writing the certificates that `optnet.checker` verifies. Every number is a decimal string."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from optnet.contagion.cascade import Equilibrium, Step
 from optnet.data.arrays import Decimals, Floats, Mask
 from optnet.data.economy import Economy
-from optnet.data.network import Cells, FactoredNetwork, Network
+from optnet.data.network import Cells, FactoredNetwork, Network, SparseNetwork
 from optnet.data.result import FORMAT
 
 
@@ -46,6 +47,16 @@ def stated_network(network: Network) -> dict[str, Any]:
     if isinstance(network, FactoredNetwork):
         return {"x": texts(network.x), "y": texts(network.y)}
     return {"edges": _edges(network.cells())}
+
+
+def network_from(stated: Mapping[str, Any], banks: tuple[str, ...]) -> Network:
+    """The network in a certificate that the checker has accepted."""
+    if "edges" not in stated:
+        return FactoredNetwork(banks, *(np.array(stated[key], dtype=float) for key in "xy"))
+    lender, borrower, amount = np.array(stated["edges"], dtype=object).reshape(-1, 3).T
+    return SparseNetwork.of(
+        banks, Cells(lender.astype(int), borrower.astype(int), amount.astype(float))
+    )
 
 
 def ids(economy: Economy, chosen: Mask) -> list[str]:

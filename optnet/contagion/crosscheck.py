@@ -9,13 +9,14 @@ from optnet import models
 from optnet.contagion.cascade import Equilibrium, evaluate
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Mask
+from optnet.data.network import SparseNetwork
 from optnet.errors import counted, listing
 from optnet.solvers.outcome import MILP_SOLVERS, Options, Outcome
 
 MAX_BANKS = 20_000
 MAX_LINKS = 1_000_000
-MILP_TOLERANCE = 1e-9
-# GLPK's tolerance on a binary is 1e-5 and cannot be set; the others are asked for 1e-9.
+TIGHT = 1e-9
+# GLPK's tolerance on a binary is 1e-5 and cannot be set; the others are asked for `TIGHT`.
 _BLIND_SPOT = {"glpk": 1e-5}
 _MOST_SECONDS = 20.0
 
@@ -40,20 +41,16 @@ def model_of(valuation: Valuation, case: str, scale: bool = True, slack: float =
     return models.equilibrium_model(valuation.economy, lowest, highest, case, scale=scale)
 
 
-def strict(options: Options) -> Options:
-    return replace(options.among(MILP_SOLVERS), tolerance=options.tolerance or MILP_TOLERANCE)
-
-
 def too_large(valuation: Valuation) -> bool:
     network = valuation.economy.exposures
-    stored = network.links if hasattr(network, "stored") else 0
+    stored = network.links if isinstance(network, SparseNetwork) else 0
     return valuation.economy.size > MAX_BANKS or stored > MAX_LINKS
 
 
 def solve_for_failures(model: Any, options: Options) -> tuple[Outcome, Mask]:
     from optnet.solvers.milp import chosen, solve_milp
 
-    outcome = solve_milp(model, options)
+    outcome = solve_milp(model, options.among(MILP_SOLVERS))
     if outcome.status == "interrupted":
         raise KeyboardInterrupt
     failed = np.zeros(len(model.fails), dtype=bool)
@@ -66,8 +63,13 @@ def crosscheck(equilibrium: Equilibrium, options: Options) -> Agreement:
     if too_large(valuation):
         limits = f"{MAX_BANKS:,} banks and {MAX_LINKS:,} stored links"
         return Agreement(None, f"The MILP was not run: its limits are {limits}.")
-    options = replace(strict(options), time_limit=min(options.time_limit, _MOST_SECONDS))
-    outcome, failed = solve_for_failures(model_of(valuation, equilibrium.case), options)
+    options = replace(options, time_limit=min(options.time_limit, _MOST_SECONDS))
+    model = model_of(valuation, equilibrium.case)
+    outcome, failed = solve_for_failures(model, options)
+    if outcome.status != "time limit" and (failed != equilibrium.failed).any():
+        # A tight tolerance sees nearer ties, but can call a large model infeasible: it goes second.
+        second = solve_for_failures(model, replace(options, tolerance=TIGHT))
+        outcome, failed = second if second[0].status == "optimal" else (outcome, failed)
     if outcome.status == "time limit":
         return Agreement(None, f"The MILP did not finish in {options.time_limit:g} s.")
     if outcome.status != "optimal" or outcome.objective is None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optnet.contagion.cascade import evaluate
-from optnet.contagion.crosscheck import Agreement, model_of, solve_for_failures, strict, too_large
+from optnet.contagion.crosscheck import Agreement, model_of, solve_for_failures, too_large
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Mask
 from optnet.errors import listing
@@ -60,7 +60,7 @@ def confirm_no_others(valuation: Valuation, listed: list[Mask], options: Options
         for failed in pending:
             exclude(model, set(np.flatnonzero(failed).tolist()), range(economy.size))
         left = max(deadline - time.monotonic(), 0)
-        outcome, failed = solve_for_failures(model, replace(strict(options), time_limit=left))
+        outcome, failed = solve_for_failures(model, replace(options, time_limit=left))
         if outcome.status == "infeasible":
             return Agreement(True)
         if outcome.objective is None:

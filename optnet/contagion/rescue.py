@@ -8,7 +8,7 @@ import numpy as np
 
 from optnet import models
 from optnet.contagion.cascade import equilibrium, evaluate
-from optnet.contagion.crosscheck import solve_for_failures, strict
+from optnet.contagion.crosscheck import TIGHT, solve_for_failures
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Mask, decimals, exactly
 from optnet.data.economy import Economy
@@ -77,7 +77,7 @@ class Rescue:
     """Bailout MILPs on one economy, all within one time limit."""
 
     def __init__(self, economy: Economy, protect: Mask, options: Options):
-        self.economy, self.protect, self.options = economy, protect, strict(options)
+        self.economy, self.protect, self.options = economy, protect, options
         self.deadline = time.monotonic() + options.time_limit
         self.lowest = Valuation(economy).values(np.ones(economy.size, dtype=bool))
         self.unaided = replay(economy, np.zeros(economy.size))
@@ -141,7 +141,10 @@ class Rescue:
         )
 
     def _solve(self, model: Any) -> tuple[float | None, Mask | None]:
-        left = max(self.deadline - time.monotonic(), 0)
-        outcome, failed = solve_for_failures(model, replace(self.options, time_limit=left))
-        usable = outcome.status in ("optimal", "time limit")
+        for tolerance in (TIGHT, None):
+            left = max(self.deadline - time.monotonic(), 0)
+            options = replace(self.options, time_limit=left, tolerance=tolerance)
+            outcome, failed = solve_for_failures(model, options)
+            if usable := outcome.status in ("optimal", "time limit"):
+                break
         return outcome.bound if usable else None, None if outcome.objective is None else failed

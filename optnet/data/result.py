@@ -6,7 +6,7 @@ import html
 import numbers
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,7 +41,10 @@ class Table:
         return pd.DataFrame(
             {
                 str(name).replace("_", " "): [
-                    show(value, name in self.shares) for value in frame[name].tolist()
+                    f"{value:.10g}"
+                    if name in ("theta", "beta") and is_number(value) and value == value
+                    else show(value, name in self.shares)
+                    for value in frame[name].tolist()
                 ]
                 for name in frame.columns
                 if name not in self.hidden
@@ -139,6 +142,10 @@ class Result(ABC):
 
     def certificates(self) -> dict[str, dict[str, Any]]:
         """The certificates, under the names of their files."""
+        return {}
+
+    def models(self) -> dict[str, Callable[[], Any]]:
+        """Builders of the Pyomo models behind the result, the main one first."""
         return {}
 
     def to_dict(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def require_writable(path: Path, inputs: Collection[Path] = (), folder: bool = F
     if path.exists() and not (path.is_dir() if folder else path.is_file()):
         raise InputError(f"{path} is not a {'folder' if folder else 'file'}. Choose another path.")
     nearest = path if path.is_dir() else next(x for x in path.absolute().parents if x.exists())
-    with _explained(path), tempfile.TemporaryFile(dir=nearest, prefix=_STAGE) as probe:
+    with explained(path), tempfile.TemporaryFile(dir=nearest, prefix=_STAGE) as probe:
         probe.write(bytes(4096))
         probe.flush()
 
@@ -33,7 +33,7 @@ def require_writable(path: Path, inputs: Collection[Path] = (), folder: bool = F
 @contextmanager
 def staged(folder: Path, inputs: Collection[Path] = ()) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` once all of them are complete."""
-    with _explained(folder):
+    with explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
         try:
@@ -129,7 +129,8 @@ def _require_no_input(path: Path, inputs: Collection[Path]) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a message."""
     try:
         yield
     except OSError as error:

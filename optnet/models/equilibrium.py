@@ -13,7 +13,7 @@ from optnet.errors import require_choice
 
 EPSILON = 1e-7
 # Keeps each big-M valid although the values that it comes from are floats.
-_PAD = 1e-6
+_PAD = 1e-4
 
 
 def equilibrium_model(

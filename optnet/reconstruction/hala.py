@@ -14,7 +14,7 @@ from optnet.data.transport import Flow, Routing
 from optnet.reconstruction.recipe import Estimate, Recipe
 
 # A remainder below one part in this many of the bank's own total is placed whole.
-_TINY = 10**7
+_TINY = 1000
 _PATIENCE = 200
 
 

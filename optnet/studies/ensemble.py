@@ -1,0 +1,114 @@
+"""The cascade on many random networks."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from optnet.contagion.cascade import equilibrium
+from optnet.data.economy import Economy, Rule
+from optnet.data.network import Network
+from optnet.data.result import Result, Table
+from optnet.data.system import System
+from optnet.errors import counted, require_at_least, require_choice
+from optnet.reconstruction.recipe import RANDOM_METHODS
+from optnet.studies.job import Job, Settings, by_bank
+from optnet.studies.parallel import Workers
+from optnet.studies.rules import assumed, describe, one_rule
+
+_BANKS_PER_TASK = 5_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(Result):
+    """`draws` has a row per seed, and `banks` each bank's share of the draws in which it fails."""
+
+    draws: pd.DataFrame
+    banks: pd.DataFrame
+    _rule: Rule
+
+    @property
+    def conclusion(self) -> str:
+        failures, share = self.draws["failures"], self.banks["failure_share"]
+        return (
+            f"Over {counted(len(self.draws), self.settings['method'] + ' network')} of "
+            f"{self.system.label} at {describe(self.system, self._rule)}, from {failures.min():,} "
+            f"to {failures.max():,} banks fail, with a median of {failures.median():,g}. Of "
+            f"{len(share):,} banks, {(share == 1).sum():,} fail in every draw and "
+            f"{(share == 0).sum():,} in none."
+        )
+
+    @property
+    def proved(self) -> list[str]:
+        return ["Shares of draws prove nothing about networks not drawn; optnet bounds does."]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return assumed(self.system, [self._rule])
+
+    def tables(self) -> dict[str, Table]:
+        spread = self.draws.drop(columns="seed").quantile([0, 0.05, 0.5, 0.95, 1])
+        spread.insert(0, "quantile", ["least", "5%", "median", "95%", "most"])
+        banks = self.banks.sort_values("failure_share", ascending=False, kind="stable")
+        return {
+            "spread": Table("Spread over the draws", spread),
+            "banks": Table(
+                "Share of draws in which each bank fails", banks, ("failure_share",), ("bank",)
+            ),
+            "draws": Table("Every draw", self.draws, rows=0),
+        }
+
+    def _facts(self) -> dict[str, Any]:
+        return {"draws": self.draws, "banks": self.banks}
+
+
+def ensemble(
+    system: Any = None,
+    method: str = "hala",
+    *,
+    seeds: int = 1000,
+    theta: float | str | None = None,
+    beta: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    **settings: Unpack[Settings],
+) -> Ensemble:
+    """The best case on `seeds` networks, drawn with the seeds from `seed` upwards."""
+    require_choice("random method", method, RANDOM_METHODS)
+    require_at_least("The number of seeds", seeds, 1)
+    workers, rule = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta)
+    job = Job.of(system, settings)
+    job.system.balance_sheets()
+    job.methods(method, method)
+    every = range(job.recipe.seed, job.recipe.seed + seeds)
+    size = max(_BANKS_PER_TASK // len(job.system.banks), 1) if method == "hala" else 1
+    batches = [every[start : start + size] for start in range(0, seeds, size)]
+    tasks = {f"{x[0]}-{x[-1]}": partial(_batch, job, method, x, rule) for x in batches}
+    shown = job.settings(method=method, theta=rule.theta, beta=rule.beta)
+    done = workers.run(tasks, ["ensemble", job.system.fingerprint, shown], "batches of draws")
+    draws = pd.DataFrame([draw for batch in done.values() for draw in batch["draws"]])
+    share = np.sum([batch["failed"] for batch in done.values()], axis=0) / seeds
+    banks = by_bank(job.system, failure_share=share)
+    return Ensemble(job.system, draws, banks, rule, settings=shown | {"seeds": seeds})
+
+
+def best_case(system: System, network: Network, rule: Rule) -> tuple[list[int], dict[str, float]]:
+    """The positions of the banks that fail, and the size of the damage."""
+    found, size = equilibrium(Economy.of(system, network, rule)), len(system.banks)
+    failed = np.flatnonzero(found.failed[:size]).tolist()
+    loss = float((found.economy.total * (1 - found.last.values))[:size].sum())
+    return failed, {"failures": len(failed), "rounds": len(found.rounds), "total_loss": loss}
+
+
+def _batch(job: Job, method: str, seeds: range, rule: Rule) -> dict[str, Any]:
+    draws, times = [], np.zeros(len(job.system.banks), dtype=int)
+    for seed in seeds:
+        network = job.build(method, seed).estimate.network
+        failed, damage = best_case(job.system, network, rule)
+        times[failed] += 1
+        draws.append({"seed": seed, "links": network.links, **damage})
+    return {"draws": draws, "failed": times.tolist()}

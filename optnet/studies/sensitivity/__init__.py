@@ -1,0 +1,1 @@
+"""The same models across solvers and settings, each claim held against an independent answer."""

@@ -1,0 +1,103 @@
+"""Failures over a grid of θ and β, on one network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from optnet.contagion.valuation import Valuation
+from optnet.data.economy import Economy, Rule
+from optnet.data.network import Network
+from optnet.data.result import Result, Table
+from optnet.data.system import System
+from optnet.studies.ensemble import best_case
+from optnet.studies.job import Job, Settings
+from optnet.studies.parallel import Workers
+from optnet.studies.rules import assumed, rules
+
+_BETAS = (0, 0.2, 0.4, 0.6, 0.8, 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Result):
+    """`grid` has a row per θ and β, with the best case's failures, rounds and total loss."""
+
+    grid: pd.DataFrame
+    _rules: list[Rule]
+
+    @property
+    def conclusion(self) -> str:
+        failures = self.grid["failures"]
+        return (
+            f"Over {len(failures):,} settings of θ and β on the {self.settings['method']} network, "
+            f"from {failures.min():,} to {failures.max():,} of the {len(self.system.banks):,} "
+            f"banks in {self.system.label} fail."
+        )
+
+    @property
+    def proved(self) -> list[str]:
+        return ["Near ties are settled exactly. For a certificate of one setting, use stress."]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return assumed(self.system, self._rules)
+
+    def tables(self) -> dict[str, Table]:
+        wide = self.grid.pivot_table("failures", "theta", "beta", "sum", sort=False)
+        wide.columns = pd.Index([f"β = {beta}" for beta in wide.columns])
+        return {
+            "failures": Table("Failures", wide.reset_index()),
+            "grid": Table("Every setting", self.grid, rows=0),
+        }
+
+    def _facts(self) -> dict[str, Any]:
+        return {"grid": self.grid}
+
+
+def sweep(
+    system: Any = None,
+    method: str | None = None,
+    *,
+    theta: float | str | Sequence[float | str] | None = None,
+    beta: float | str | Sequence[float] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    **settings: Unpack[Settings],
+) -> Sweep:
+    """By default β runs from 0 to 1, and θ over the range in which the shock fails banks."""
+    workers, job = Workers(jobs, scheduler, checkpoint), Job.of(system, settings)
+    job.system.balance_sheets()
+    name, network, _ = job.one_network(method)
+    used = rules(
+        _telling_thetas(job.system, network) if theta is None else theta,
+        _BETAS if beta is None else beta,
+    )
+    thetas, betas = (
+        list(dict.fromkeys(x)) for x in zip(*((r.theta, r.beta) for r in used), strict=True)
+    )
+    tasks = {
+        f"{value} {betas}": partial(_row, job.system, network, [Rule(value, x) for x in betas])
+        for value in thetas
+    }
+    shown = job.settings(method=name)
+    done = workers.run(tasks, ["sweep", job.system.fingerprint, shown], "values of θ")
+    grid = pd.DataFrame([cell for row in done.values() for cell in row])
+    return Sweep(job.system, grid, used, settings=shown | {"theta": thetas, "beta": betas})
+
+
+def _telling_thetas(system: System, network: Network) -> list[float]:
+    economy = Economy.of(system, network, Rule())
+    values = Valuation(economy).solve(economy.shocked)[: len(system.banks)]
+    low, high = np.quantile(values, [0.01, 0.99]).clip(0, 1)
+    step = next((x for x in (0.001, 0.002, 0.005, 0.01, 0.02, 0.05) if high - low <= 9 * x), 0.1)
+    steps = np.arange(np.floor(low / step) - 1, np.ceil(high / step) + 1)
+    return [round(float(theta), 3) for theta in np.unique((steps * step).clip(0, 1))]
+
+
+def _row(system: System, network: Network, used: list[Rule]) -> list[dict[str, Any]]:
+    return [{"theta": x.theta, "beta": x.beta, **best_case(system, network, x)[1]} for x in used]
