@@ -1,1 +1,135 @@
+"""Interbank network reconstruction and stress tests that say what is proved.
+
+The names in `__all__` are the public interface. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from optnet import models
+    from optnet.data.network import Network
+    from optnet.data.system import System
+    from optnet.data.totals import Totals
+    from optnet.errors import (
+        InfeasibleError,
+        InputError,
+        LimitError,
+        Notice,
+        OptnetError,
+        SolverError,
+    )
+    from optnet.files.exports import init, write_network
+    from optnet.files.loading import load, read_network
+    from optnet.reconstruction.textbook import solved_network
+    from optnet.report import figures
+    from optnet.report.folder import save
+    from optnet.report.latex import to_latex
+    from optnet.solvers.custom import solve
+    from optnet.solvers.outcome import Outcome
+    from optnet.studies.bailout import Bailout, bailout
+    from optnet.studies.bounds import Bounds, bounds
+    from optnet.studies.cascade import Cascade, cascade
+    from optnet.studies.check import Check, check
+    from optnet.studies.compare import Comparison, compare
+    from optnet.studies.eba import EbaImport, import_eba
+    from optnet.studies.ensemble import Ensemble, ensemble
+    from optnet.studies.equilibria import Equilibria, equilibria
+    from optnet.studies.firesale import FireSale, firesale
+    from optnet.studies.reconstruct import Reconstruction, Statistics, reconstruct, stats
+    from optnet.studies.sensitivity.study import Sensitivity, sensitivity
+    from optnet.studies.stress import Stress, stress
+    from optnet.studies.sweep import Sweep, sweep
+
+__all__ = [
+    "Bailout",
+    "Bounds",
+    "Cascade",
+    "Check",
+    "Comparison",
+    "EbaImport",
+    "Ensemble",
+    "Equilibria",
+    "FireSale",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "Network",
+    "Notice",
+    "OptnetError",
+    "Outcome",
+    "Reconstruction",
+    "Sensitivity",
+    "SolverError",
+    "Statistics",
+    "Stress",
+    "Sweep",
+    "System",
+    "Totals",
+    "bailout",
+    "bounds",
+    "cascade",
+    "check",
+    "compare",
+    "ensemble",
+    "equilibria",
+    "figures",
+    "firesale",
+    "import_eba",
+    "init",
+    "load",
+    "models",
+    "read_network",
+    "reconstruct",
+    "save",
+    "sensitivity",
+    "solve",
+    "solved_network",
+    "stats",
+    "stress",
+    "sweep",
+    "to_latex",
+    "write_network",
+]
+_MODULES = {"figures": "report.figures", "models": "models"}
+_HOMES = {
+    "data.network": "Network",
+    "data.system": "System",
+    "data.totals": "Totals",
+    "errors": "InfeasibleError InputError LimitError Notice OptnetError SolverError",
+    "files.exports": "init write_network",
+    "files.loading": "load read_network",
+    "reconstruction.textbook": "solved_network",
+    "report.folder": "save",
+    "report.latex": "to_latex",
+    "solvers.custom": "solve",
+    "solvers.outcome": "Outcome",
+    "studies.bailout": "Bailout bailout",
+    "studies.bounds": "Bounds bounds",
+    "studies.cascade": "Cascade cascade",
+    "studies.check": "Check check",
+    "studies.compare": "Comparison compare",
+    "studies.eba": "EbaImport import_eba",
+    "studies.ensemble": "Ensemble ensemble",
+    "studies.equilibria": "Equilibria equilibria",
+    "studies.firesale": "FireSale firesale",
+    "studies.reconstruct": "Reconstruction Statistics reconstruct stats",
+    "studies.sensitivity.study": "Sensitivity sensitivity",
+    "studies.stress": "Stress stress",
+    "studies.sweep": "Sweep sweep",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"{__name__}.{_MODULES[name]}")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

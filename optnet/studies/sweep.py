@@ -73,21 +73,30 @@ def sweep(
     workers, job = Workers(jobs, scheduler, checkpoint), Job.of(system, settings)
     job.system.balance_sheets()
     name, network, _ = job.one_network(method)
-    used = rules(
-        _telling_thetas(job.system, network) if theta is None else theta,
-        _BETAS if beta is None else beta,
-    )
-    thetas, betas = (
-        list(dict.fromkeys(x)) for x in zip(*((r.theta, r.beta) for r in used), strict=True)
-    )
+    return sweep_on(job.system, name, network, theta, beta, workers, job.settings())
+
+
+def sweep_on(
+    system: System,
+    name: str,
+    network: Network,
+    theta: Any = None,
+    beta: Any = None,
+    workers: Workers | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Sweep:
+    theta = _telling_thetas(system, network) if theta is None else theta
+    used = rules(theta, _BETAS if beta is None else beta)
+    thetas = list(dict.fromkeys(rule.theta for rule in used))
+    betas = list(dict.fromkeys(rule.beta for rule in used))
     tasks = {
-        f"{value} {betas}": partial(_row, job.system, network, [Rule(value, x) for x in betas])
+        f"{value} {betas}": partial(_row, system, network, [Rule(value, x) for x in betas])
         for value in thetas
     }
-    shown = job.settings(method=name)
-    done = workers.run(tasks, ["sweep", job.system.fingerprint, shown], "values of θ")
+    shown = {"method": name} | (settings or {})
+    done = (workers or Workers()).run(tasks, ["sweep", system.fingerprint, shown], "values of θ")
     grid = pd.DataFrame([cell for row in done.values() for cell in row])
-    return Sweep(job.system, grid, used, settings=shown | {"theta": thetas, "beta": betas})
+    return Sweep(system, grid, used, settings=shown | {"theta": thetas, "beta": betas})
 
 
 def _telling_thetas(system: System, network: Network) -> list[float]:

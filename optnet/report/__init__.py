@@ -1,0 +1,1 @@
+"""Results for a reader: the terminal, figures, LaTeX and the HTML page."""

@@ -1,0 +1,35 @@
+"""Figures. Each function draws on `ax`, or on a new figure of a fitting size, and returns the axes.
+
+Save one with `ax.figure.savefig("name.pdf")`.
+"""
+
+from optnet.report.figures.contagion import (
+    cascade_by_round,
+    culprits,
+    failure_counts,
+    failure_grid,
+    fire_sale,
+)
+from optnet.report.figures.links import network
+from optnet.report.figures.shock import asset_values, direct_losses
+from optnet.report.figures.studies import (
+    exact_against_heuristic,
+    frontier,
+    solver_claims,
+    value_ranges,
+)
+
+__all__ = [
+    "asset_values",
+    "cascade_by_round",
+    "culprits",
+    "direct_losses",
+    "exact_against_heuristic",
+    "failure_counts",
+    "failure_grid",
+    "fire_sale",
+    "frontier",
+    "network",
+    "solver_claims",
+    "value_ranges",
+]

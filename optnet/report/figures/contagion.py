@@ -1,0 +1,149 @@
+"""How losses spread."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from optnet.contagion.losses import contributions
+from optnet.report.figures import style
+from optnet.studies.cascade import Cascade
+from optnet.studies.ensemble import Ensemble
+from optnet.studies.firesale import FireSale
+from optnet.studies.stress import Stress
+from optnet.studies.sweep import Sweep
+
+_MOST_BANKS = 20
+_MOST_ROUNDS = 30
+_MARKERS = "os^Dv"
+
+
+def cascade_by_round(result: Stress, ax: Axes | None = None) -> Axes:
+    """The banks failed so far, round by round, on each network at the first θ and β."""
+    runs = result.runs[: len(result.statistics)]
+    title = f"The cascade by round, at θ = {runs[0].theta} and β = {runs[0].beta}"
+    ax, last = style.canvas(ax, result.system, title), max(1, *(len(run.rounds) for run in runs))
+    for at, run in enumerate(runs):
+        counts = np.cumsum([0, *map(len, run.rounds), *[0] * (last - len(run.rounds))])
+        ax.plot(
+            counts,
+            color=style.COLOURS[at],
+            marker=_MARKERS[at % len(_MARKERS)],
+            markersize=10 - 1.5 * at,
+            markerfacecolor="none",
+            linestyle=("-", "--", ":")[at % 3],
+            label=f"{run.method}: {counts[-1]:,}",
+            clip_on=False,
+        )
+    ax.set(xlabel="round", ylabel="banks failed so far", ylim=(0, max(ax.get_ylim()[1], 1)))
+    _whole_numbers(ax)
+    style.legend_below(ax, 5)
+    return ax
+
+
+def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
+    """Each failed bank's loss as it fails, by origin. Later failures come first."""
+    found, system = run._equilibrium, run.system
+    economy = found.economy
+    failed = [
+        (number, bank)
+        for number, group in reversed(list(enumerate(found.rounds, 1)))
+        for bank in sorted(np.flatnonzero(group).tolist(), key=lambda at: -economy.equity[at])
+    ]
+    shown = failed[:_MOST_BANKS]
+    title = f"Who brought each bank down, {run.method} network"
+    title += style.share_of(len(shown), len(failed), "last")
+    ax = style.canvas(ax, system, title, style.height_for(len(shown)) + 0.2)
+    parts, names = np.zeros((len(shown), 3)), []
+    for row, (_, bank) in enumerate(shown):
+        origin = contributions(found, bank) / economy.total[bank]
+        own, origin[bank] = origin[bank], 0
+        top = int(origin.argmax())
+        parts[row] = own, origin[top], origin.sum() - origin[top]
+        names.append(system.title(run.network.banks[top]) if origin[top] > 0 else "")
+    rows, left = np.arange(len(shown)), np.zeros(len(shown))
+    kinds = {
+        "its own assets": style.GREY,
+        "the bank named right": style.RED,
+        "all others": style.SKY,
+    }
+    for part, (kind, colour) in zip(parts.T, kinds.items(), strict=True):
+        ax.barh(rows, part, left=left, color=colour, label=kind)
+        left = left + part
+    limits = [1 - economy.theta[bank] for _, bank in shown]
+    ax.scatter(limits, rows, 90, "black", marker="|", linewidths=1.2, label="threshold", zorder=3)
+    style.name_rows(ax, (f"{system.titles[bank]} ({number})" for number, bank in shown), 30)
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(rows, [style.label(name, 26) for name in names], fontsize=style.SMALL)
+    right.tick_params(length=0)
+    right.spines[:].set_visible(False)
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set(xlabel="loss, as a share of total assets", ylabel="bank (round)")
+    style.legend_below(ax)
+    return ax
+
+
+def failure_grid(result: Sweep, ax: Axes | None = None) -> Axes:
+    """The number of failures at each θ and β."""
+    grid = result.grid.pivot_table("failures", "beta", "theta", "sum", sort=False)
+    ax = style.canvas(
+        ax, result.system, f"Failures by θ and β, {result.settings['method']} network"
+    )
+    counts = grid.to_numpy()
+    top = max(int(counts.max()), 1)
+    mesh = ax.pcolormesh(counts, cmap="cividis_r", vmin=0, vmax=top)
+    for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
+        every = -(-len(values) // 13)
+        axis.set_ticks(np.arange(len(values))[::every] + 0.5, list(map(str, values))[::every])
+    if max(counts.shape) <= 14:
+        for (row, column), count in np.ndenumerate(counts):
+            colour = "white" if count > 0.45 * top else "black"
+            ax.text(
+                column + 0.5,
+                row + 0.5,
+                f"{count:,}",
+                ha="center",
+                va="center",
+                color=colour,
+                fontsize=style.SMALL,
+            )
+    else:
+        ax.figure.colorbar(mesh, ax=ax, label="failures")
+    ax.set(xlabel="threshold θ", ylabel="failure cost β")
+    return ax
+
+
+def failure_counts(result: Ensemble, ax: Axes | None = None) -> Axes:
+    """How many banks fail, over the draws."""
+    failures = result.draws["failures"]
+    ax = style.canvas(
+        ax, result.system, f"Failures over {len(failures):,} {result.settings['method']} networks"
+    )
+    width = int(failures.max() - failures.min()) // 50 + 1
+    edges = np.arange(failures.min() - 0.5, failures.max() + width, width)
+    ax.hist(failures, edges.tolist(), color=style.BLUE, rwidth=0.9)
+    ax.set(xlabel="banks that fail", ylabel="draws")
+    _whole_numbers(ax)
+    return ax
+
+
+def fire_sale(result: FireSale, ax: Axes | None = None) -> Axes:
+    """The loss in each round of selling."""
+    losses = result.loss_by_round[:_MOST_ROUNDS]
+    title = "Fire-sale losses by round" + style.share_of(
+        len(losses), len(result.loss_by_round), "first"
+    )
+    ax = style.canvas(ax, result.system, title)
+    ax.bar([1], losses[:1], color=style.GREY, label="the shock")
+    if len(losses) > 1:
+        ax.bar(range(2, len(losses) + 1), losses[1:], color=style.RED, label="caused by sales")
+    ax.set(xlabel="round", ylabel="loss", xlim=(0.4, len(losses) + 0.6))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(style.amounts())
+    style.legend_below(ax)
+    return ax
+
+
+def _whole_numbers(ax: Axes) -> None:
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
