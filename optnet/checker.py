@@ -200,7 +200,7 @@ def _bounds(claim: Claim) -> str:
         claim.shown(never, claim.decided(data["floor"], "lower", claim.everyone - never), "is safe")
     return (
         f"In the best case of every network that fits the stated totals, the {len(always)} banks "
-        f"of always_fail fail and the {len(never)} of never_fail survive, out of {len(claim.banks)}."
+        f"under always_fail fail, and the {len(never)} under never_fail survive."
     )
 
 

@@ -173,7 +173,8 @@ def firesale(options: Options) -> bool:
 
 
 @command(
-    f"system theta beta no_witnesses certificate shock network {READING} seed solver time_limit {REPORT}"
+    f"system theta beta no_witnesses certificate shock network {READING} seed solver time_limit "
+    f"{REPORT}"
 )
 def bounds(options: Options) -> bool:
     """What holds in every network that fits the totals."""
@@ -210,8 +211,8 @@ def sweep(options: Options) -> bool:
 
 
 @command(
-    "credit other out__system year items counterparty_items summary_prefix start start_scenario "
-    "end scenario decimal encoding json"
+    "credit other out__system year items counterparty_items interbank summary_prefix start "
+    "start_scenario end scenario decimal encoding json"
 )
 def import_eba(options: Options) -> bool:
     """Turn the EBA's stress-test files into a system."""

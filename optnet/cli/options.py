@@ -65,6 +65,7 @@ _OPTIONS: dict[str, tuple[type, str, str]] = {
     "year": (int, "YEAR", "2018 (the default) or 2021: sets the items and periods."),
     "items": (str, "N,N", "The IRB and standardised exposure items."),
     "counterparty_items": (str, "N,N", "The items for exposures 1700, 2100, 2200 and 4700."),
+    "interbank": (int, "CODE", "The exposure that is interbank lending. Default: 2100."),
     "summary_prefix": (int, "NNNN", "The first four digits of the summary items."),
     "start": (int, "YYYYMM", "The period before the shock."),
     "start_scenario": (int, "N", "Its scenario: 1 actual, 11 restated."),
@@ -92,7 +93,7 @@ def parameter(key: str) -> Parameter:
     annotation: Any
     if key in _ARGUMENTS:
         argument = typer.Argument(help=_ARGUMENTS[key], show_default=False)
-        annotation = Annotated[Path | None if key == "system" else Path, argument]
+        annotation = Annotated[Path | None, argument]
     else:
         kind, placeholder, text = _OPTIONS[key]
         flag = "--" + name.replace("_", "-")

@@ -80,7 +80,8 @@ def equilibrium(economy: Economy, case: str = "best") -> Equilibrium:
 
 def _iterate(valuation: Valuation, failed: Mask) -> tuple[Mask, list[Mask], list[Step]]:
     """From no failures the set only grows, and from all it only shrinks."""
-    changes, steps = [], [evaluate(valuation, failed)]
+    changes: list[Mask] = []
+    steps = [evaluate(valuation, failed)]
     while (change := steps[-1].below ^ failed).any() and len(changes) <= failed.size:
         changes.append(change)
         failed = steps[-1].below

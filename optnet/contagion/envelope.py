@@ -75,7 +75,7 @@ class Placement:
             passed = np.bincount(lender, their_room * (their_rank <= last[lender]))
             if not (moved := np.flatnonzero(passed > skipped)).size:
                 break
-            skipped = passed
+            skipped[:] = passed
             last[moved] = np.searchsorted(room, self.lend[moved] + skipped[moved])
         last = np.minimum(last, order.size - 1)
         levels = ranked[last]

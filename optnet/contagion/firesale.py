@@ -33,7 +33,9 @@ def fire_sale(economy: Economy, impact: Floats) -> Spiral:
     leverage = np.maximum(economy.total / economy.equity - 1, 0)[banks]
     fall = (external - economy.shocked[banks]) * per_unit
     held = unsold = external
-    sold, price, losses, sales = np.zeros(external.size), np.ones(impact.size), [], []
+    sold, price = np.zeros(external.size), np.ones(impact.size)
+    losses: list[float] = []
+    sales: list[float] = []
     died_out = False
     while not died_out and len(losses) < MOST_ROUNDS:
         loss = held * fall

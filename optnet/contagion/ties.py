@@ -1,6 +1,5 @@
 """Which side of its threshold a bank is on, where floats cannot tell."""
 
-import decimal
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +8,7 @@ from math import lcm
 import numpy as np
 
 from optnet.contagion.valuation import Valuation
-from optnet.data.arrays import Decimals, Floats, Indices, Mask, decimals, exactly
+from optnet.data.arrays import Decimals, Floats, Indices, Mask, decimals, exactly, rounding_to
 from optnet.data.economy import Economy
 from optnet.data.network import FactoredNetwork
 
@@ -45,7 +44,7 @@ def settle(valuation: Valuation, failed: Mask) -> Bracket:
             if worst < _REFINED / 10:
                 break
             values = values + decimals(valuation.solve(residual.astype(float)))
-        with decimal.localcontext(prec=90, traps=[]):
+        with rounding_to(90):
             values = +values
         error = max(_REFINED, Decimal(repr(4 * worst))) * decimals(valuation.reach)
         lower, upper, denominator = values - error, values + error, 1
@@ -63,13 +62,13 @@ def settle(valuation: Valuation, failed: Mask) -> Bracket:
         theta = exact.theta * denominator
         below = upper < theta
         distance = np.where(below, upper - theta, np.maximum(lower - theta, 0))
-    with decimal.localcontext(prec=20, traps=[]):
+    with rounding_to(20):
         margin = (distance / Decimal(denominator)).astype(float)
     return Bracket(lower, upper, denominator, below, margin)
 
 
 def _shortened(values: Decimals) -> Decimals:
-    with decimal.localcontext(prec=_SIMPLE_DIGITS, traps=[]):
+    with rounding_to(_SIMPLE_DIGITS):
         return np.array([((value + 1) - 1).normalize() for value in values], dtype=object)
 
 

@@ -36,7 +36,7 @@ class Witnesses:
 
     @property
     def depends(self) -> Mask:
-        return (self.fails_in >= 0) & (self.survives_in >= 0)
+        return np.asarray((self.fails_in >= 0) & (self.survives_in >= 0))
 
     @property
     def undecided(self) -> Mask:

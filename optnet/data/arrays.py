@@ -38,9 +38,12 @@ def decimals(values: Floats) -> Decimals:
 
 def exactly() -> AbstractContextManager[decimal.Context]:
     """A context in which sums and products of decimals are never rounded."""
-    return decimal.localcontext(
-        prec=decimal.MAX_PREC,
-        Emax=decimal.MAX_EMAX,
-        Emin=decimal.MIN_EMIN,
-        traps=[decimal.Inexact, decimal.InvalidOperation],
-    )
+    traps: list[Any] = [decimal.Inexact, decimal.InvalidOperation]
+    return decimal.localcontext(decimal.Context(decimal.MAX_PREC, traps=traps))
+
+
+def rounding_to(
+    digits: int, mode: str = decimal.ROUND_HALF_EVEN
+) -> AbstractContextManager[decimal.Context]:
+    """A context in which decimals are rounded to so many significant digits."""
+    return decimal.localcontext(decimal.Context(digits, mode))

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optnet.data.arrays import Decimals, Floats, Mask, decimals, exactly
+from optnet.data.arrays import Decimals, Floats, Mask, decimals, exactly, rounding_to
 from optnet.data.network import Network
 from optnet.data.system import System
 from optnet.errors import InputError
@@ -159,7 +159,7 @@ class Economy:
             if self.rule.theta == "book":
                 debt = np.where(self.theta > 0, np.maximum(total - equity, 0), 0)
                 # Rounded down, so that a bank that loses exactly its equity survives.
-                with decimal.localcontext(prec=40, rounding=decimal.ROUND_FLOOR, traps=[]):
+                with rounding_to(40, decimal.ROUND_FLOOR):
                     theta = debt / total
             shocked = kept + decimals(self.cash)
             return Exact(external, shocked, total, equity, theta, beta, beta * theta * equity)

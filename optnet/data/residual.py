@@ -117,7 +117,7 @@ class Residual:
         return _positive(left)
 
     def _routable(self, assets: list[int], liabilities: list[int]) -> Residual:
-        # Small banks go first, so that rounding is left with banks that are large enough to bear it.
+        # Small banks go first, so that rounding is left with banks large enough to bear it.
         routing = Routing(
             dict(sorted(self.lend.items(), key=lambda item: assets[item[0]])),
             dict(sorted(self.borrow.items(), key=lambda item: liabilities[item[0]])),

@@ -54,7 +54,7 @@ def read_banks(sheet: Sheet, need_totals: bool) -> BanksTable:
     if len(banks) < 2:
         sheet.fault(None, "a system needs at least two banks. Add the others.")
     sheet.finish()
-    texts = {name: tuple(sheet.text(used[name])) for name in ("name", "country") if name in used}
+    texts = {name: tuple(sheet.text(at)) for name, at in used.items() if name not in numbers}
     return BanksTable(sheet.source, tuple(banks), numbers, texts)
 
 

@@ -124,7 +124,7 @@ def _dimensions(sheet: Sheet, used: set[int]) -> list[tuple[str, list[int | str]
 def _once_each(
     sheet: Sheet, rows: list[int], dimensions: list[tuple[str, list[int | str]]]
 ) -> tuple[list[int], set[str]]:
-    """The rows that cover an amount exactly once: its total where there is one, or else its parts."""
+    """The rows that cover an amount exactly once: its total, or failing that its parts."""
     if not dimensions:
         for at in rows[1:]:
             sheet.fault(at, f"it gives the same figure as row {sheet.rows[rows[0]]}. Keep one.")

@@ -177,7 +177,7 @@ def _from_graph(graph: Any, kind: str) -> pd.DataFrame:
 
 
 def _listing(names: list[Any], edges: list[tuple[Any, Any, Any]]) -> pd.DataFrame:
-    """An edge list that starts with each bank's empty diagonal cell, to keep every bank in order."""
+    """An edge list that starts with the empty diagonal, to keep every bank in order."""
     loops = {lender for lender, borrower, _ in edges if lender == borrower}
     rows = [(name, name, 0.0) for name in names if name not in loops] + edges
     return pd.DataFrame(rows, columns=["lender", "borrower", "amount"])

@@ -13,6 +13,7 @@ from optnet.data.arrays import Floats, Mask
 from optnet.errors import InputError, counted, listing
 from optnet.files import numbers
 from optnet.files.context import Reading
+from optnet.files.numbers import Readings
 from optnet.files.words import SYNONYMS, header_key, is_total, loose, tidy
 
 _FAULTS_SHOWN = 40
@@ -176,12 +177,12 @@ class Sheet:
                 self.fault(at if in_rows else None, f"{what} {known[position]} is given twice.")
         return found
 
-    def _decimal_mark(self, read: dict[str, numbers.Readings], cells: list[np.ndarray]) -> str:
+    def _decimal_mark(self, read: dict[str, Readings], cells: list[np.ndarray]) -> str:
         point, comma, either = numbers.evidence(read.items(), self.point_is_plain)
 
         def at(text: str) -> int:
             found = (x.tolist().index(text) for x in cells if text in x.tolist())
-            return min(found)
+            return int(min(found))
 
         if point and comma:
             self.fault(
@@ -205,7 +206,7 @@ class Sheet:
         self,
         column: int,
         owners: Sequence[str],
-        read: dict[str, numbers.Readings],
+        read: dict[str, Readings],
         mark: str,
         share: bool,
     ) -> Floats:

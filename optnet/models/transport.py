@@ -14,8 +14,8 @@ def transport_model(totals: Totals, influence: Floats, value: Floats) -> Any:
     `flow[i, j]` is the loan, besides the known cells, in units of the mean bank's lending.
     """
     residual = totals.residual
-    lend, borrow = residual.floats()
-    unit = lend.sum() / len(residual.lend)
+    lend, borrow = (side.tolist() for side in residual.floats())
+    unit = sum(lend) / len(residual.lend)
     cells = [
         (i, j) for i in residual.lend for j in residual.borrow if residual.support.allows(i, j)
     ]
@@ -25,7 +25,7 @@ def transport_model(totals: Totals, influence: Floats, value: Floats) -> Any:
 
     def meets(line: list[tuple[int, int]], total: float) -> Any:
         placed = pyo.quicksum(model.flow[cell] for cell in line if residual.support.allows(*cell))
-        return placed == float(total / unit)
+        return placed == total / unit
 
     model.lends_its_assets = pyo.Constraint(
         list(residual.lend), rule=lambda _, i: meets([(i, j) for j in residual.borrow], lend[i])

@@ -81,7 +81,7 @@ def _factored(totals: Totals) -> FactoredNetwork:
 
     largest = slack[hub] + others(mean)[hub]
     mu = float(np.exp(_root(surplus, np.log(slack[hub]), np.log(largest))))
-    scale, p, q = shares(mu)
+    q = shares(mu)[2]
     q[hub] = liabilities[hub] / (mu + liabilities[hub])
     # One RAS step from the root leaves only rounding.
     x = np.divide(totals.assets, others(q), out=np.zeros(q.size), where=assets > 0)

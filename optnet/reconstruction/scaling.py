@@ -18,7 +18,7 @@ _DENSE_BANKS = 2_500
 def open_problem(
     totals: Totals, prior: Cells | None, most: int = MAX_CELLS, instead: str = ""
 ) -> tuple[Cells, Floats, Floats]:
-    """The prior on the cells that some fitting network uses, and what is left to lend and borrow."""
+    """The prior on the cells that some fitting network uses, and what is left to place."""
     size, residual = len(totals.banks), totals.residual
     count = len(residual.lend) * len(residual.borrow) if prior is None else prior.amount.size
     if count > most:

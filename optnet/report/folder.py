@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -143,7 +144,7 @@ def _write_figure(ax: Axes, path: Path) -> tuple[str, bytes]:
     figure, svg = ax.get_figure(root=True), io.BytesIO()
     assert figure
     # Text stays text in an SVG, so a browser can find glyphs that matplotlib's font lacks.
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "optnet", "pdf.fonttype": 42}
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "optnet", "pdf.fonttype": 42}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
@@ -151,4 +152,4 @@ def _write_figure(ax: Axes, path: Path) -> tuple[str, bytes]:
             path.write_bytes(svg.getvalue())
         else:
             figure.savefig(path, dpi=200)
-    return ax.get_label(), svg.getvalue()
+    return str(ax.get_label()), svg.getvalue()

@@ -22,7 +22,7 @@ def to_latex(table: Table) -> str:
     )
     header, *body = (
         " & ".join(cell.translate(_ESCAPES) for cell in row) + r" \\"
-        for row in [cells.columns, *cells.itertuples(index=False)]
+        for row in [list(cells.columns), *cells.to_numpy().tolist()]
     )
     cut = f" (the first {_MOST_ROWS} rows)" * (len(table.frame) > _MOST_ROWS)
     lines = [f"% {table.title}{cut}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header]

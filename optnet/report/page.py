@@ -31,10 +31,11 @@ def render(result: Result, figures: Sequence[tuple[str, bytes]]) -> str:
     template = jinja2.Template(source, autoescape=True, trim_blocks=True)
     kind = re.sub("(?<=[a-z])(?=[A-Z])", " ", type(result).__name__).lower()
     remarks = result.remarks()
-    return template.render(
+    page: str = template.render(
         title=f"optnet {kind}: {result.system.label}",
         result=result,
         figures=[(text, base64.b64encode(svg).decode()) for text, svg in figures],
         remarks={heading: remarks[heading] for heading in sorted(remarks)},
         provenance=provenance(result),
     )
+    return page

@@ -122,6 +122,7 @@ def _run(solver: Any, model: Any, settings: dict[str, Any], limit: float, warm_s
         raise_exception_on_nonoptimal_result=False,
         time_limit=limit,
         rel_gap=0,
+        abs_gap=1e-9,
         solver_options=settings,
         warmstart_discrete_vars=warm_start,
     )

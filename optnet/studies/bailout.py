@@ -69,8 +69,8 @@ class Bailout(Result):
     def conclusion(self) -> str:
         unaided, naive = self._others.values()
         return (
-            f"Cash of {self.cost:,.2f} to {counted(len(self.injections), 'bank')} takes the failures "
-            f"in {self.system.label} from {unaided.failures:,} to {len(self.failed):,} "
+            f"Cash of {self.cost:,.2f} to {counted(len(self.injections), 'bank')} takes the "
+            f"failures in {self.system.label} from {unaided.failures:,} to {len(self.failed):,} "
             f"({self.settings['method']} network, {describe(self.system, self._economy.rule)}). "
             f"The plan is {'optimal' if self.optimal else 'not proved optimal'}. Topping up the "
             f"first-round failures alone costs {naive.cost:,.2f} and leaves {naive.failures:,}."
@@ -134,7 +134,7 @@ def bailout(
 ) -> Bailout:
     """Give `max_failures` or `budget`. `protect` names banks, by id or name, that must survive.
 
-    `frontier` asks for that many more points of cost against failures, in a time limit of their own.
+    `frontier` asks for that many more points of cost against failures, under a second time limit.
     """
     if (max_failures is None) == (budget is None):
         raise InputError("Give either --max-failures or --budget.")

@@ -53,7 +53,7 @@ class Bounds(Result):
 
     @property
     def witnesses(self) -> Mapping[str, Mapping[str, str]]:
-        """For each bank that depends, the keys in `networks()` that it `fails_in` and `survives_in`."""
+        """By bank, the keys in `networks()` of the one that it `fails_in` and `survives_in`."""
         found, banks = self._found, self.system.banks
         return {
             banks[at]: {

@@ -55,7 +55,7 @@ class Comparison(Result):
 
     @property
     def banks(self) -> pd.DataFrame:
-        """Each bank's share of the draws in which it fails, by method; no shares without a shock."""
+        """Each bank's share of the draws in which it fails, by method, given a shock."""
         size = len(self.system.banks)
         shares = {
             method: np.bincount([at for x in draws for at in x["failed"]], minlength=size)

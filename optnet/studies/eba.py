@@ -65,8 +65,8 @@ class EbaImport(Result):
     @property
     def conclusion(self) -> str:
         return (
-            f"Wrote {counted(len(self.system.banks), 'bank')}, {len(_CLASSES) - 1} external classes "
-            f"and the shock to {self.system.label}."
+            f"Wrote {counted(len(self.system.banks), 'bank')}, {len(_CLASSES) - 1} external "
+            f"classes and the shock to {self.system.label}."
         )
 
     def tables(self) -> dict[str, Table]:
@@ -89,6 +89,7 @@ def import_eba(
     year: int = 2018,
     items: str | Sequence[int] | None = None,
     counterparty_items: str | Sequence[int] | None = None,
+    interbank: int = INTERBANK,
     summary_prefix: int | None = None,
     start: int | None = None,
     start_scenario: int | None = None,
@@ -97,7 +98,7 @@ def import_eba(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> EbaImport:
-    """Write banks, holdings and shock tables to the folder `out`. `year` sets the other defaults."""
+    """Write banks, holdings and shock tables to the folder `out`. `year` sets the defaults."""
     if year not in _DATES:
         raise InputError("--year is 2018 or 2021. For another, set the items and the periods.")
     require_no_system(Path(out))
@@ -121,17 +122,26 @@ def import_eba(
             "No bank has both exposures and Tier 1 capital. Give files of one exercise."
         )
     sources = {code: approach if code in _BY_APPROACH else counterparty for code in _CLASSES}
+    if interbank != INTERBANK:
+        if interbank in _CLASSES:
+            raise InputError(f"Exposure {interbank} is an external class. Try --interbank 2000.")
+        del sources[INTERBANK]
+        sources[interbank] = approach
     before, after = (_exposures(loans, banks, date, sources) for date in dates)
     classes = _classes(loans, before, after, sources, reading)
-    external = classes[classes["code"] != str(INTERBANK)]
+    if before[interbank].isna().all():
+        reading.notices.append(
+            "No interbank lending was found. Name its exposure with --interbank."
+        )
+    external = classes[classes["code"] != str(interbank)]
     described = {
         "bank": banks,
         "name": [summary.names[bank] for bank in banks],
         "country": [(loans.countries | summary.countries).get(bank, "") for bank in banks],
         "equity": [equity[bank] for bank in banks],
-        "interbank_assets": before[INTERBANK].fillna(0).tolist(),
+        "interbank_assets": before[interbank].fillna(0).tolist(),
     }
-    holdings = before.drop(columns=INTERBANK).fillna(0).rename(columns=_CLASSES)
+    holdings = before.drop(columns=interbank).fillna(0).rename(columns=_CLASSES)
     tables = {
         "banks": pd.DataFrame(described),
         "holdings": holdings.rename_axis("bank").reset_index(),
@@ -183,7 +193,7 @@ def _classes(
     reading: Reading,
 ) -> pd.DataFrame:
     rows, unmatched = [], []
-    for code, name in _CLASSES.items():
+    for code in sources:
         # A figure that is absent at the end is unknown, not a total loss.
         start, end = before[code][after[code].notna()].sum(), after[code].sum()
         if ((before[code] > 0) & after[code].isna()).any():
@@ -193,7 +203,7 @@ def _classes(
         rows.append(
             {
                 "code": code,
-                "asset": name,
+                "asset": _CLASSES.get(code, "Interbank"),
                 "start": before[code].sum(),
                 "end": end,
                 "decline": float(f"{1 - end / start:.15g}") if start else 0.0,
@@ -201,7 +211,7 @@ def _classes(
                 "summed_over": ", ".join(over),
             }
         )
-    if absent := [code for code in _CLASSES if before[code].isna().all()]:
+    if absent := [code for code in sources if before[code].isna().all()]:
         reading.notices.append(
             f"No bank has a figure for exposures {listing(absent, 21)}: they are 0."
         )

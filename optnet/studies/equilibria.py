@@ -19,7 +19,7 @@ from optnet.data.result import Result, Table
 from optnet.errors import counted, listing, require_at_least
 from optnet.studies.cascade import Cascade
 from optnet.studies.job import Job, Settings
-from optnet.studies.rules import describe, one_rule
+from optnet.studies.rules import one_rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +52,8 @@ class Equilibria(Result):
         best = self.cases["best"]
         count = counted(len(self.all), "equilibrium", "equilibria")
         text = (
-            f"On the {best.method} network at {describe(self.system, best._equilibrium.economy.rule)}"
-            f", {self.system.label} has {'exactly' if self.complete else 'at least'} {count}. Of "
+            f"On the {best.method} network at θ = {best.theta}, β = {best.beta}, "
+            f"{self.system.label} has {'exactly' if self.complete else 'at least'} {count}. Of "
             f"{len(self.system.banks):,} banks, {len(self.best):,} fail in the best case and "
             f"{len(self.worst):,} in the worst."
         )

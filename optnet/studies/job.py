@@ -69,7 +69,7 @@ class Job:
         chosen = {name: given[name] for name in _OWN_SETTINGS if name in given}
         maps = {name: chosen.pop(name) for name in ("prior", "probabilities") if name in chosen}
         recipe = Recipe(seed=given.get("seed", 0), options=options, **chosen)
-        system = load(source, **{name: given.get(name) for name in Inputs.__annotations__})  # type: ignore[arg-type]
+        system = load(source, **{name: given.get(name) for name in Inputs.__annotations__})
         reading = Reading(given.get("decimal"), given.get("encoding"))
         cells: dict[str, Any] = {
             name: read_cells(table, name, reading, system.totals.banks).cells

@@ -30,7 +30,7 @@ class Listing(NamedTuple):
 def affordable(count: int, size: int, work: float) -> bool:
     """Whether listing blocks of `size` among `count` nodes fits the memory and `work` sums."""
     table, stream = comb(count, size // 2), comb(count, (size + 1) // 2)
-    return count < _LOW and table <= MAX_TABLE and stream + 3 * table <= work
+    return count < int(_LOW) and table <= MAX_TABLE and stream + 3 * table <= work
 
 
 def list_blocks(
@@ -110,4 +110,4 @@ def _plausible(nodes: Nodes, sets: Indices) -> Indices:
     twins = nodes.twins[sets]
     paired = (twins[:, :, None] == sets[:, None, :]).any(axis=2)
     overdrawn = paired & (np.abs(values - nodes.floats[twins]) > weight * (1 + 1e-12))
-    return sets[~overdrawn.any(axis=1)]
+    return np.compress(~overdrawn.any(axis=1), sets, axis=0)

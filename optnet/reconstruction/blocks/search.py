@@ -158,7 +158,8 @@ class Search:
         outcome = solve_milp(model, replace(self.options, time_limit=share), warm_start=True)
         self.outcome = outcome
         if outcome.bound is not None and outcome.status != "failed":
-            if (bound := math.ceil(outcome.bound - 1e-4)) <= self.base - len(self.best):
+            bound = math.ceil(outcome.bound - 1e-4)
+            if bound <= self.base - len(self.best):
                 self.bound = max(self.bound, bound)
         if outcome.status == "interrupted":
             raise KeyboardInterrupt

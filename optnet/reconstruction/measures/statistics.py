@@ -78,6 +78,9 @@ def _concentration(network: Network) -> tuple[float | None, Floats]:
     else:
         lender, _, amount = network.cells()
         share = amount / network.lending[lender]
-        largest, hhi = np.zeros(active.size), np.bincount(lender, share**2, active.size)
+        largest, hhi = (
+            np.zeros(active.size),
+            np.bincount(lender, share**2, active.size).astype(float),
+        )
         np.maximum.at(largest, lender, share)
     return float(100 * largest[active].mean()), hhi

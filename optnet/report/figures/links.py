@@ -64,7 +64,8 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
         # A square marker of the same nominal size covers more than a circle does.
         sizes = area[members] * (1 if shape == "o" else np.pi / 4)
         ax.scatter(
-            *points[members].T,
+            points[members, 0],
+            points[members, 1],
             sizes,
             colour,
             marker=shape,

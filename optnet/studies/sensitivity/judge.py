@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ class Finding(NamedTuple):
 
 def judge(trial: Trial, answers: Answers, time_limit: float) -> dict[str, Any]:
     passed = {key: x for key, x in trial.settings.items() if key not in ("big_m", "scale")}
-    options = Options(trial.solver, **({"time_limit": time_limit} | passed))
+    options = replace(Options(trial.solver, time_limit), **passed)
     try:
         outcome, error, fault = _JUDGES[trial.model](trial, answers, options)
     except LimitError as refusal:
