@@ -1,6 +1,7 @@
 """What surrounds every command: progress, notices, errors, files written and the exit status."""
 
 import json
+import os
 import sys
 import threading
 import time
@@ -49,17 +50,14 @@ def run(command: Callable[[Options], bool], options: Options) -> int:
 def progress() -> Iterator[None]:
     """A status line on a terminal; in a log, a line every few seconds. Short work shows nothing."""
     live, start, status = sys.stderr.isatty(), time.monotonic(), ["Reading the inputs"]
-    done = threading.Event()
+    # A descriptor of its own, because Pyomo captures standard error while a solver runs.
+    done, screen = threading.Event(), os.dup(2)
 
     def show() -> None:
         while not done.wait(0.5 if live else _LOG_SECONDS):
             line = f"[{time.monotonic() - start:.0f} s] {printable(status[0])}"
-            print(
-                f"\r\033[K{line[:79]}" if live else line,
-                end="" if live else "\n",
-                file=sys.stderr,
-                flush=True,
-            )
+            text = f"\r\033[K{line[:79]}" if live else f"{line}\n"
+            os.write(screen, text.encode(sys.getfilesystemencoding(), "replace"))
 
     ticker = threading.Thread(target=show, daemon=True)
     ticker.start()
@@ -69,7 +67,8 @@ def progress() -> Iterator[None]:
     finally:
         done.set()
         ticker.join()
-        print("\r\033[K" * live, end="", file=sys.stderr, flush=True)
+        os.write(screen, b"\r\033[K" * live)
+        os.close(screen)
 
 
 def analyse(

@@ -49,12 +49,18 @@ class Placement:
         margin = self.rounding * max(1, np.abs(bound).max())
         # Shifting all values by δ gains each bank δ times its external assets.
         short = (sign * (implied - bound) + margin) * self.total
-        wanting, valid = short > 0, None
+        following, wanting, valid = implied + 2 * sign * margin, short > 0, None
+        if sign > 0:
+            # A bank with no external assets is worth no more than the best of the others. That
+            # holds with no margin, which matters where such banks could lend only to each other.
+            capped = (economy.external == 0) & (bound == bound.max())
+            levels[capped], wanting[capped] = bound.max(), False
+            following[capped] = np.minimum(following, bound)[capped]
         if economy.external[wanting].all():
             shift = sign * float((short[wanting] / economy.external[wanting]).max(initial=0))
             if abs(shift) <= 1:
                 valid = Bound(bound + shift, sign * levels + shift)
-        return implied + 2 * sign * margin, valid
+        return following, valid
 
     def _known(self, values: Floats) -> Floats:
         lender, borrower, amount = self.known

@@ -19,7 +19,7 @@ MAX_CELLS = 160_000
 # more than `_VISIBLE` of the total.
 AGREEMENT = 1e-4
 _VISIBLE = 1e-6
-_TOLERANCES = {"clarabel": 1e-9, "scs": 1e-8}
+_TOLERANCES = {"clarabel": 1e-12, "scs": 1e-8}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,8 @@ def maxe_convex(totals: Totals, recipe: Recipe) -> Estimate:
     problem = Problem.of(totals, recipe.prior)
     if not problem.prior.amount.size:
         return Estimate(SparseNetwork.of(totals.banks, totals.known), details={"verified": True})
-    options = replace(recipe.options, tolerance=recipe.options.tolerance or _TOLERANCES[solver])
+    tolerance = recipe.options.tolerance or _TOLERANCES[solver]
+    options = replace(recipe.options, solver=solver, tolerance=tolerance)
     deadline, attempts = time.monotonic() + options.time_limit, []
     for unit in problem.units():
         left = max(deadline - time.monotonic(), 0)

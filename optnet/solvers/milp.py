@@ -58,6 +58,10 @@ def solve_milp(model: Any, options: Options, warm_start: bool = False) -> Outcom
             reply = _scip(model, options, warm_start)
         else:
             reply = _program(model, solver, options)
+    if solver == "cbc" and reply.message == "infeasible":
+        # CBC also says this when its time runs out in preprocessing.
+        spent = time.perf_counter() - start >= options.time_limit
+        reply = reply._replace(message="maxTimeLimit") if spent else reply
     objective = violation = None
     if reply.loaded:
         violation = _violation(model)

@@ -47,8 +47,10 @@ class Options:
         require_at_least("The seed", self.seed or 0, 0)
         if self.solver is not None:
             require_choice("solver", self.solver, MILP_SOLVERS + CONVEX_SOLVERS)
-        if self.tolerance is not None and not 1e-10 <= self.tolerance <= 0.1:
-            raise InputError(f"The tolerance is {self.tolerance}. Give one from 1e-10 to 0.1.")
+        # HiGHS would ignore a smaller one without a word.
+        least = 1e-12 if self.solver in CONVEX_SOLVERS else 1e-10
+        if self.tolerance is not None and not least <= self.tolerance <= 0.1:
+            raise InputError(f"The tolerance is {self.tolerance}. Give one from {least} to 0.1.")
 
     def among(self, solvers: tuple[str, ...]) -> Self:
         """For work with both kinds of model: the chosen solver applies only to its own kind."""

@@ -175,9 +175,7 @@ def _exposures(
         keys = (Key(bank, *date, item, code) for item in sources[code])
         parts = [loans.amounts[key] for key in keys if key in loans.amounts]
         if sum(parts) < 0:
-            raise InputError(
-                f"Exposure {code} of bank {bank} is negative in {date[0]}. Correct it."
-            )
+            raise InputError(f"Exposure {code} of {bank} is negative in {date[0]}. Correct it.")
         return float(f"{sum(parts):.15g}") if parts else np.nan
 
     return pd.DataFrame(
@@ -217,8 +215,8 @@ def _classes(
         )
     if unmatched:
         reading.notices.append(
-            f"Some banks have no figure at the end for exposures {listing(unmatched, 21)}, so those "
-            "declines are measured on the other banks, and are 0 if there are none."
+            f"Some banks have no figure at the end for exposures {listing(unmatched, 21)}, so "
+            "those declines are measured on the other banks, and are 0 if there are none."
         )
     if any("country" in row["summed_over"].lower() for row in rows):
         reading.notices.append(

@@ -105,7 +105,7 @@ def _telling_thetas(system: System, network: Network) -> list[float]:
     low, high = np.quantile(values, [0.01, 0.99]).clip(0, 1)
     step = next((x for x in (0.001, 0.002, 0.005, 0.01, 0.02, 0.05) if high - low <= 9 * x), 0.1)
     steps = np.arange(np.floor(low / step) - 1, np.ceil(high / step) + 1)
-    return [round(float(theta), 3) for theta in np.unique((steps * step).clip(0, 1))]
+    return [round(float(theta), 3) for theta in np.unique((steps * step).clip(0, 0.999))]
 
 
 def _row(system: System, network: Network, used: list[Rule]) -> list[dict[str, Any]]:

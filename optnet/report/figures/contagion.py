@@ -51,7 +51,7 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     ]
     shown = failed[:_MOST_BANKS]
     title = f"Who brought each bank down, {run.method} network"
-    title += style.share_of(len(shown), len(failed), "last")
+    title += style.share_of(len(shown), len(failed), "latest")
     ax = style.canvas(ax, system, title, style.height_for(len(shown)) + 0.2)
     parts, names = np.zeros((len(shown), 3)), []
     for row, (_, bank) in enumerate(shown):
@@ -63,7 +63,7 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     rows, left = np.arange(len(shown)), np.zeros(len(shown))
     kinds = {
         "its own assets": style.GREY,
-        "the bank named right": style.RED,
+        "the bank named on the right": style.RED,
         "all others": style.SKY,
     }
     for part, (kind, colour) in zip(parts.T, kinds.items(), strict=True):
@@ -71,14 +71,14 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
         left = left + part
     limits = [1 - economy.theta[bank] for _, bank in shown]
     ax.scatter(limits, rows, 90, "black", marker="|", linewidths=1.2, label="threshold", zorder=3)
-    style.name_rows(ax, (f"{system.titles[bank]} ({number})" for number, bank in shown), 30)
+    style.name_rows(ax, (f"{number}: {system.titles[bank]}" for number, bank in shown))
     right = ax.secondary_yaxis("right")
     right.set_yticks(rows, [style.label(name, 26) for name in names], fontsize=style.SMALL)
     right.tick_params(length=0)
     right.spines[:].set_visible(False)
-    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(xlabel="loss, as a share of total assets", ylabel="bank (round)")
+    ax.set(xlabel="loss, as a share of total assets", ylabel="round: bank")
     style.legend_below(ax)
     return ax
 

@@ -25,11 +25,16 @@ def asset_values(system: System, ax: Axes | None = None) -> Axes:
     ax.barh(rows - 0.2, before[shown], 0.4, color=style.GREY, label="before")
     ax.barh(rows + 0.2, after[shown], 0.4, color=style.BLUE, label="after")
     for row, at in enumerate(shown.tolist()):
-        change = f"  {after[at] / before[at] - 1:+.1%}".replace("-", "−") if before[at] else ""
+        change = (
+            f"  {after[at] / before[at] - 1:+.1%}".replace("-", "−")
+            if before[at] != after[at]
+            else ""
+        )
         ax.text(max(before[at], after[at]), row, change, va="center", fontsize=style.SMALL)
     style.name_rows(ax, (holdings.classes[at] for at in shown), 44)
     ax.margins(x=0.14)
     ax.xaxis.set_major_formatter(style.amounts())
+    ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("value, in the units of the files")
     style.legend_below(ax)
     return ax
@@ -48,5 +53,6 @@ def direct_losses(system: System, ax: Axes | None = None) -> Axes:
     style.name_rows(ax, (system.titles[at] for at in shown))
     ax.margins(x=0.12)
     ax.xaxis.set_major_formatter(style.amounts())
+    ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("loss, labelled with its share of equity")
     return ax

@@ -64,13 +64,8 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
 
 
 def amounts() -> FuncFormatter:
-    def short(value: float, _: int) -> str:
-        for size, letter in ((1e12, " tn"), (1e9, " bn"), (1e6, " m")):
-            if size <= abs(value) < 1e15:
-                return f"{value / size:.4g}{letter}"
-        return f"{value:,.6g}"
-
-    return FuncFormatter(short)
+    """Never "m" or "bn", which would be read as the unit of the files."""
+    return FuncFormatter(lambda value, _: f"{value:,.7g}".replace("e+0", "e").replace("e+", "e"))
 
 
 def share_of(shown: int, count: int, by: str) -> str:

@@ -1,0 +1,140 @@
+import random
+import time
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+from oracles import MILP_SOLVERS, assert_fits, fewest_links, random_matrix, sums
+
+import optnet
+from optnet.reconstruction.blocks import search
+from optnet.reconstruction.blocks.listing import Listing, list_blocks
+from optnet.reconstruction.blocks.nodes import Nodes
+
+APART = [700040040, 40000000, 10080800, 80700000], [80000800, 700780000, 40000040, 10040000]
+
+
+def small_totals(seed):
+    """With zeros and ties; by turns with decimals, a star, or lending equal to borrowing."""
+    matrix = random_matrix(seed, 2 + seed % 4, largest=1 + seed % 7, density=0.6)
+    if seed % 5 == 1:
+        matrix[1:, 1:] = 0
+    if seed % 5 == 2:
+        matrix = matrix + matrix.T
+    return tuple(side / (10 if seed % 3 == 0 else 1) for side in sums(matrix))
+
+
+@pytest.mark.parametrize("first", range(0, 300, 50))
+def test_blocks_match_brute_force(first):
+    for seed in range(first, first + 50):
+        totals = small_totals(seed)
+        result = optnet.reconstruct(totals, "anan", seed=seed)
+        assert_fits(result.network, *totals)
+        assert result.links == result.lower_bound == fewest_links(*totals), seed
+
+
+@pytest.mark.parametrize("formulation", ["blocks", "textbook"])
+def test_known_cells_match_brute_force(formulation):
+    for seed in range(60):
+        truth = random_matrix(seed, 5, largest=3)
+        pairs = random.Random(seed).sample(
+            [(i, j) for i in range(5) for j in range(5) if i != j], 5
+        )
+        known = pd.DataFrame([(*x, truth[x]) for x in pairs], columns=["from", "to", "amount"])
+        rest = truth.copy()
+        rest[tuple(zip(*pairs, strict=True))] = 0
+        expected = fewest_links(*sums(rest), pairs) + np.count_nonzero(truth - rest)
+        result = optnet.reconstruct(sums(truth), "anan", known=known, formulation=formulation)
+        assert result.links == result.lower_bound == expected, seed
+
+
+@pytest.mark.parametrize("solver", MILP_SOLVERS)
+def test_the_formulations_agree(solver):
+    for totals in [APART, *map(small_totals, range(100, 112))]:
+        blocks, textbook = (
+            optnet.reconstruct(totals, "anan", formulation=name, solver=solver)
+            for name in ("blocks", "textbook")
+        )
+        assert blocks.optimal and textbook.optimal
+        assert blocks.links == textbook.links == fewest_links(*totals)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_listing_finds_every_block(seed):
+    # Multiples of a seventeen-digit number, whose sums overflow 64 bits.
+    residual = optnet.load(sums(random_matrix(seed, 6, largest=4))).totals.residual.finer()
+    nodes = Nodes(residual, random.Random(seed))
+    for size in range(2, 8):
+        listed = list_blocks(nodes, range(nodes.count), size, 10**6, time.monotonic() + 600)
+        assert listed.complete
+        expected = [x for x in combinations(range(nodes.count), size) if nodes.is_block(x)]
+        assert sorted(listed.blocks) == expected
+
+
+def test_a_cut_short_listing_proves_nothing(monkeypatch):
+    totals = [3, 2, 2], [3, 2, 2]
+    monkeypatch.setattr(search, "list_blocks", lambda *_: Listing([], False))
+    result = optnet.reconstruct(totals, "anan", time_limit=0.2)
+    assert (result.links, result.lower_bound, result.optimal) == (5, 3, False)
+
+
+def test_a_listing_says_when_it_is_cut_short():
+    nodes = Nodes(optnet.load([1] * 8).totals.residual, random.Random(0))
+    assert not list_blocks(nodes, range(16), 2, 5, time.monotonic() + 600).complete
+    assert not list_blocks(nodes, range(16), 2, 1000, time.monotonic() - 1).complete
+
+
+def test_no_time_still_gives_a_network_and_an_honest_gap(demo):
+    result = optnet.reconstruct(demo, "anan", time_limit=0)
+    assert_fits(result.network, demo.totals.assets, demo.totals.liabilities)
+    assert result.lower_bound <= 80 < result.links
+    assert not result.optimal
+    assert "not proved" in result.conclusion
+
+
+def test_ctrl_c_returns_the_best_so_far(demo, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "list_blocks", interrupt)
+    result = optnet.reconstruct(demo, "anan")
+    assert result.to_dict()["stopped"] == "interrupted"
+    assert not result.optimal
+    assert_fits(result.network, demo.totals.assets, demo.totals.liabilities)
+
+
+def test_seeds_pick_among_optimal_networks(demo):
+    first, again, other = (optnet.reconstruct(demo, "anan", seed=seed) for seed in (1, 1, 2))
+    assert first.optimal and other.optimal
+    assert first.links == other.links == 2 * 48 - 48 // 3
+    assert first.network.to_edges().equals(again.network.to_edges())
+    assert not first.network.to_edges().equals(other.network.to_edges())
+
+
+def test_flow_through_a_closed_link_is_caught():
+    totals = optnet.load(APART).totals
+    model = optnet.models.textbook_model(totals)
+    outcome = optnet.solve(model, tolerance=1e-4)
+    assert outcome.status == "optimal"
+    assert outcome.objective < 7
+    with pytest.raises(optnet.SolverError, match="counts as closed"):
+        optnet.solved_network(model, totals)
+
+
+def test_users_can_add_a_cap():
+    totals = optnet.load(([6, 0, 0, 6], [0, 6, 6, 0])).totals
+    model = optnet.models.textbook_model(totals)
+    for cell in model.cells:
+        model.add_component(f"cap{cell}", pyo.Constraint(expr=model.amount[cell] <= 4))
+    assert optnet.solve(model).objective == pytest.approx(4)
+    network = optnet.solved_network(model, totals)
+    assert_fits(network, totals.assets, totals.liabilities)
+    assert network.to_numpy().max() <= 4 + 1e-6
+
+
+def test_a_missing_solver_says_how_to_install_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(optnet.InputError, match="apt install coinor-cbc"):
+        optnet.reconstruct(APART, "anan", solver="cbc")
