@@ -1,0 +1,149 @@
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import highspy
+import pytest
+
+import optnet
+
+KEYS = {
+    "reconstruct --method anan": "method links lower_bound optimal max_error seconds",
+    "compare --seeds 2": "methods",
+    "sensitivity --model equilibrium --solver highs": "trials",
+    "equilibria --limit 5": "best worst all complete",
+    "firesale": "runs",
+    "bounds --time-limit 1": "always_fail never_fail depends undecided",
+    "bailout --budget 1000": "cost injections failed optimal",
+    "ensemble --seeds 5": "draws banks",
+    "sweep": "grid",
+    "stress": "runs",
+}
+
+
+@pytest.mark.parametrize("line", KEYS)
+def test_each_command_prints_json_or_a_hundred_columns(cli, line):
+    as_json, as_text = cli(*line.split(), "--json"), cli(*line.split())
+    assert as_json.status == as_text.status == 0
+    assert set(KEYS[line].split()) <= as_json.json.keys()
+    assert max(map(len, as_text.out.splitlines())) <= 100
+    assert " ".join(as_text.out.split()).startswith(as_json.json["conclusion"])
+    assert "synthetic" in as_json.json["conclusion"]
+
+
+def test_stress_runs_every_combination(cli):
+    reply = cli("stress", "--method", "hala,maxe", "--theta", "97%,book", "--beta", "0,1", "--json")
+    runs = reply.json["runs"]
+    assert [(run["theta"], run["beta"], run["network"]) for run in runs] == [
+        (theta, beta, method)
+        for theta in (0.97, "book")
+        for beta in (0, 1)
+        for method in ("hala", "maxe")
+    ]
+    assert {"bank", "value", "vulnerability"} <= runs[0]["banks"][0].keys()
+
+
+def test_from_files_to_a_checked_certificate(cli):
+    assert cli("init", "s").status == 0
+    assert cli("reconstruct", "s", "--method", "hala", "--out", "n.csv").status == 0
+    assert (
+        cli("stats", "n.csv", "--json").json["links"]
+        == len(Path("n.csv").read_text().splitlines()) - 1
+    )
+    made = cli(
+        "equilibria",
+        "s",
+        "--network",
+        "n.csv",
+        "--certificate",
+        "c.json",
+        "--case",
+        "worst",
+        "--json",
+    )
+    assert made.json["worst"] == list(optnet.cascade("s", "hala", case="worst").failed)
+    checked = cli("check", "c.json", "--system", "s", "--network", "n.csv")
+    assert (checked.status, checked.out[:6]) == (0, "Valid.")
+    assert cli("check", "c.json", "--system", "s", "--shock", "1%").status == 1
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    ("line", "optimum"),
+    [
+        ("reconstruct --method anan", lambda x: x["links"]),
+        ("stress --method maxe", lambda x: len(x["runs"][0]["failed"])),
+        ("bailout --budget 1000", lambda x: len(x["failed"])),
+    ],
+)
+def test_an_exported_model_has_the_same_optimum(cli, line, optimum, suffix):
+    reply = cli(*line.split(), "--write-model", f"m.{suffix}", "--json")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(f"m.{suffix}")
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(optimum(reply.json))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("stress nowhere", "Cannot read nowhere"),
+        ("stress --theta 2", "from 0 to 1"),
+        ("stress --theta nan", "from 0 to 1"),
+        ("stress --beta book", "from 0 to 1"),
+        ("stress --method best", "Unknown method"),
+        ("stress --case middling", "Unknown case"),
+        ("stress --shock 150%", "more than everything"),
+        ("stress --shock Gold=5%", "unknown asset class Gold"),
+        ("stress --seed -1", "0 or more"),
+        ("stress --time-limit nan", "finite"),
+        ("stress --solver gurobi", "Unknown solver"),
+        ("reconstruct --method anan --solver scs", "cannot solve this model"),
+        ("reconstruct --write-model m.lp", "only --method anan"),
+        ("reconstruct --out n.png", "Cannot write a network"),
+        ("equilibria --theta 0.9,0.95", "one theta"),
+        ("compare --jobs 0", "--jobs"),
+        ("ensemble --method maxe", "Unknown random method"),
+        ("firesale --impact -1", "0 or more"),
+        ("check nowhere.json", "Cannot read"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(cli, line, message):
+    reply = cli(*line.split())
+    assert (reply.status, reply.out) == (2, "")
+    assert message in reply.err
+
+
+def test_help_and_import_load_nothing_heavy():
+    code = "import sys, optnet.cli.commands; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True
+    ).stdout.split()
+    assert "typer" in loaded
+    assert not {"numpy", "pandas", "pyomo", "cvxpy", "matplotlib"} & set(loaded)
+
+
+def test_every_public_name_is_there_and_documented(spawn):
+    assert all(getattr(optnet, name).__doc__ for name in optnet.__all__)
+    assert spawn("--version").communicate()[0] == f"optnet {optnet.__version__}\n"
+
+
+def test_ctrl_c_in_the_solver_keeps_the_best_network(spawn):
+    process = spawn(
+        "reconstruct",
+        "--method",
+        "anan",
+        "--formulation",
+        "textbook",
+        "--time-limit",
+        600,
+        "--json",
+    )
+    assert " s] " in process.stderr.readline()
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate(timeout=60)
+    assert '"stopped": "interrupted"' in out
+    assert '"optimal": false' in out
+    assert "Traceback" not in err
