@@ -7,7 +7,8 @@ import pytest
 
 import optnet
 
-CREDIT = "Country_code LEI_code Bank_name Period Item Scenario Portfolio Country Country_rank Exposure Status Amount"
+CREDIT = "Country_code LEI_code Bank_name Period Item Scenario "
+CREDIT += "Portfolio Country Country_rank Exposure Status Amount"
 OTHER = "Country_code LEI_Code Bank_name Period Item Scenario Amount"
 BANKS = [("XA", "L1", "Première"), ("XB", "L2", "Second"), ("XB", "L3", "Third")]
 DATES = [(201712, 11, 1), (201712, 1, 7), (202012, 2, 0.5), (202012, 3, 0.9)]

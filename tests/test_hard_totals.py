@@ -123,9 +123,12 @@ def test_a_convex_answer_that_is_off_is_not_verified(demo):
     assert_fits(built.estimate.network, demo.totals.assets, demo.totals.liabilities)
 
 
-def test_a_convex_model_too_big_to_build():
+@pytest.mark.parametrize(
+    ("method", "banks"), [("maxe-convex", 5000), ("anan-heuristic", 20_001), ("anan", 50_001)]
+)
+def test_a_system_too_big_for_a_method_points_to_maxe(method, banks):
     with pytest.raises(optnet.LimitError, match="--method maxe"):
-        optnet.reconstruct(np.arange(1, 5000), "maxe-convex")
+        optnet.reconstruct(np.ones(banks), method)
 
 
 @every_method

@@ -66,7 +66,7 @@ def grouped(thousands, mark):
 def with_total(rows):
     sums = [x if isinstance(x, str) else None for x in rows[1]]
     sums = ["" if x else sum(row[at] for row in rows[1:]) for at, x in enumerate(sums)]
-    return rows if rows[0][0] == "asset" else [*rows, ["Total", *sums[1:]]]
+    return [*rows, ["Total", *sums[1:]]]
 
 
 FORMS = {
@@ -90,6 +90,10 @@ FORMS = {
         [[f" {rows[0][0].upper()} ", *rows[0][1:]], *rows[1:]]
     ).encode(),
     "stray spaces": lambda rows: text([f"{row[0]}  ", *row[1:]] for row in rows).encode(),
+    "remarks": lambda rows: text(
+        [[*rows[0], "Remarks"], *([*x, "seen"] for x in rows[1:])]
+    ).encode(),
+    "units": lambda rows: text([rows[0], [""] * (len(rows[0]) - 1) + ["€"], *rows[1:]]).encode(),
     "total row": lambda rows: text(with_total(rows)).encode(),
     "workbook": lambda rows: as_workbook(Sheet1=[["Title"], [], *rows]),
 }
@@ -166,6 +170,17 @@ def test_a_fault_names_the_file_row_and_bank(folder, kind, old, new, message):
         optnet.load(folder)
 
 
+def test_one_stray_byte_does_not_garble_the_other_names(folder):
+    (folder / "banks.csv").write_bytes(text(TABLES["banks"]).encode().replace(b"Gam", b"G\xe4m"))
+    with pytest.raises(optnet.InputError, match="row 4: a character is not UTF-8"):
+        optnet.load(folder)
+
+
+def test_a_matrix_may_have_its_labels_in_any_column(tmp_path):
+    (tmp_path / "m.csv").write_text("b,a,lender,Remarks\n5,0,a,seen\n0,7,b,\n")
+    assert optnet.read_network(tmp_path / "m.csv").to_numpy().tolist() == [[0, 5], [7, 0]]
+
+
 def test_all_faults_of_a_file_come_at_once():
     with pytest.raises(optnet.InputError) as caught:
         optnet.load({"bank": list("aab"), "assets": [1, -1, np.nan]})
@@ -175,7 +190,7 @@ def test_all_faults_of_a_file_come_at_once():
 def test_an_ambiguous_mark_asks_for_decimal(tmp_path):
     path = tmp_path / "banks.csv"
     path.write_text("bank;assets\na;1,234\nb;1,234\n")
-    with pytest.raises(optnet.InputError, match="1,234 could be 1234 or 1.234.*--decimal"):
+    with pytest.raises(optnet.InputError, match=r"1,234 could be 1234 or 1.234.*--decimal"):
         optnet.load(path)
     assert [optnet.load(path, decimal=x).totals.assets[0] for x in ".,"] == [1234, 1.234]
 

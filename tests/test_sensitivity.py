@@ -84,7 +84,7 @@ def test_a_crash_or_a_hang_is_a_row(demo, monkeypatch):
 
 @pytest.mark.parametrize("solver", MILP_SOLVERS)
 def test_each_setting_reaches_each_milp_solver(solver):
-    """HiGHS and SCIP are asked for their settings afterwards; CBC and GLPK show them in their logs."""
+    """HiGHS and SCIP are asked for their settings afterwards; CBC and GLPK log them."""
     model = optnet.models.textbook_model(optnet.load([3, 2, 2]).totals)
     outcome = solve_milp(model, Options(solver, 17, tolerance=1e-4, seed=5, presolve=False))
     assert outcome.objective == pytest.approx(5)

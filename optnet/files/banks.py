@@ -60,9 +60,6 @@ def read_banks(sheet: Sheet, need_totals: bool) -> BanksTable:
 
 def read_holdings(sheet: Sheet, banks: tuple[str, ...]) -> Holdings:
     labels, columns, values = read_by_class(sheet)
-    if (totals := sheet.totals(labels, values, "row")).any():
-        sheet.keep(~totals)
-        labels, values = sheet.text(key_column(sheet)), values[~totals]
     kept = ~sheet.totals([sheet.header[column] for column in columns], values.T, "column")
     columns, values = np.array(columns)[kept].tolist(), values[:, kept]
     classes = [sheet.header[column] for column in columns]
@@ -88,12 +85,13 @@ def read_by_class(sheet: Sheet, shares: bool = False) -> tuple[list[str], list[i
     """A table of `bank` and one column per class: its banks, class columns and numbers."""
     key = key_column(sheet)
     described = {key, sheet.find("name"), sheet.find("country")}
-    columns = [at for at, name in enumerate(sheet.header) if name and at not in described]
-    if not columns:
+    if not (columns := sheet.amount_columns(described)):
         sheet.fault(None, "it has no asset classes. Add one column per class.")
         sheet.finish()
     labels = sheet.labels(key, "bank")
-    return labels, columns, sheet.numbers(columns, labels, columns if shares else ())
+    values = sheet.numbers(columns, labels, columns if shares else ())
+    sheet.keep(kept := ~sheet.totals(labels, values, "row"))
+    return sheet.text(key), columns, values[kept]
 
 
 def key_column(sheet: Sheet) -> int:

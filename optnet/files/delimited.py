@@ -54,6 +54,8 @@ def _decode(content: bytes, source: str, reading: Reading) -> str:
         return content.decode(encoding or "utf-8")
     except UnicodeError:
         if encoding is None:
+            if reading.encoding is None:
+                _refuse_damaged_utf8(content, source)
             encoding = reading.encoding or _code_page(content, source, reading)
     try:
         return content.decode(encoding)
@@ -62,6 +64,18 @@ def _decode(content: bytes, source: str, reading: Reading) -> str:
             f"{source} is not valid {encoding} text. Save it as UTF-8, or name its code page "
             "with --encoding."
         ) from None
+
+
+def _refuse_damaged_utf8(content: bytes, source: str) -> None:
+    """Reading UTF-8 with a stray byte as a code page would garble every other accent."""
+    text = content.decode("utf-8", errors="replace")
+    accents = len(text) - len(text.encode("ascii", errors="ignore"))
+    if accents > 2 * text.count("\ufffd"):
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{source}, row {row}: a character is not UTF-8, though the rest of the file is. "
+            "Retype it, or name the file's code page with --encoding."
+        )
 
 
 def _code_page(content: bytes, source: str, reading: Reading) -> str:

@@ -1,5 +1,6 @@
 """Reading the EBA's long files: one amount per row, with totals and their breakdowns mixed."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optnet.errors import InputError, listing
+from optnet.errors import InputError, counted, listing
 from optnet.files.context import Reading
 from optnet.files.sheet import Sheet
 from optnet.files.sources import open_sheet
@@ -18,6 +19,7 @@ _FIRST = ("country", "countryrank", "portfolio")
 _NOT_DIMENSIONS = ("countrycode", "factchar", "bankname", "nsa", "row", "column", "footnote")
 # In these columns, codes 3 and 4 break down code 2.
 _NESTED = ("portfolio", "status", "perfstatus")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[,.'\s][0-9]{3}")
 
 
 class Key(NamedTuple):
@@ -73,14 +75,17 @@ def read_eba(
     dimensions = _dimensions(sheet, {bank, amount, *columns})
     sheet.finish()
 
+    if (blank := np.isnan(values)).any():
+        first = sheet.rows[blank.argmax()]
+        sheet.notice(f"{counted(int(blank.sum()), 'blank amount')} left out, from row {first}.")
     rows = defaultdict(list)
     for at, (period, scenario, item, *exposure) in enumerate(codes[wanted].tolist()):
-        if not np.isnan(values[at]):
+        if not blank[at]:
             rows[Key(banks[at], period, scenario, item, sum(exposure))].append(at)
     amounts, summed = {}, {}
     for key, group in rows.items():
-        counted, over = _once_each(sheet, group, dimensions)
-        amounts[key] = float(f"{values[counted].sum():.15g}")
+        once, over = _once_each(sheet, group, dimensions)
+        amounts[key] = float(f"{values[once].sum():.15g}")
         if over:
             summed[key] = tuple(sorted(over))
     sheet.finish()
@@ -104,6 +109,8 @@ def _codes(sheet: Sheet, column: int) -> np.ndarray:
 
 
 def _code(text: str) -> int | None:
+    if _GROUPED.fullmatch(text):
+        return int("".join(filter(str.isdecimal, text)))
     text = text.removesuffix(".0").removesuffix(",0") or "0"
     return int(text) if text.isdecimal() and len(text) < 10 else None
 

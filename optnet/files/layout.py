@@ -109,7 +109,7 @@ def _is_note(row: Row, header: list[str], first: bool) -> bool:
         return False
     if lead in header[:2] and list(row) == header:
         return True
-    is_units = first and row[0] == "" and header[0] != "" and _width(row) > 1
+    is_units = first and row[0] == "" and header[0] != "" and (_width(row) > 1 or row[-1] != "")
     if not (is_units or _NOTE.match(lead[:300]) or lead.startswith("---")):
         return False
     return not _has_number(row[1:])

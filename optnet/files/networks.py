@@ -98,8 +98,11 @@ def _edge_list(sheet: Sheet, kind: str, banks: Banks | None) -> tuple[Banks, Cel
 
 
 def _matrix(sheet: Sheet, kind: str, banks: Banks | None) -> tuple[Banks, Cells, np.ndarray]:
-    labels, columns = sheet.labels(0, "bank"), list(range(1, len(sheet.header)))
-    if set(map(_key, sheet.header[1:])).isdisjoint(map(_key, [*labels, *(banks or ())])):
+    corners = (at for at, x in enumerate(sheet.header) if x in ("", "lender", "borrower"))
+    key = next(corners, 0)
+    labels, columns = sheet.labels(key, "bank"), sheet.amount_columns({key})
+    headers = [sheet.header[at] for at in columns]
+    if set(map(_key, headers)).isdisjoint(map(_key, [*labels, *(banks or ())])):
         raise InputError(
             f"{sheet.missing('lender, borrower and amount')} Or give a square matrix with the "
             "banks' names on its first row and first column."
@@ -107,8 +110,8 @@ def _matrix(sheet: Sheet, kind: str, banks: Banks | None) -> tuple[Banks, Cells,
     values = sheet.numbers(columns, labels, shares=columns * (kind == "probabilities"))
     kept = ~sheet.totals(labels, values, "row")
     sheet.keep(kept)
-    labels, values = sheet.text(0), values[kept]
-    kept = ~sheet.totals(sheet.header[1:], values.T, "column")
+    labels, values = sheet.text(key), values[kept]
+    kept = ~sheet.totals(headers, values.T, "column")
     columns, values = np.array(columns)[kept].tolist(), values[:, kept]
     sheet.refuse(values < 0, columns, labels, NEGATIVE)
     names = banks or _distinct(labels)
@@ -118,9 +121,9 @@ def _matrix(sheet: Sheet, kind: str, banks: Banks | None) -> tuple[Banks, Cells,
         odd = names[min(set(row.tolist()) ^ set(column.tolist()))]
         sheet.fault(None, f"{odd} has a row or a column, but not both. Make the matrix square.")
     at, slot = np.nonzero((values != 0) | (kind == "known"))
-    if header_key(sheet.header[0]) in SYNONYMS["borrower"].split()[:2]:
+    if header_key(sheet.header[key]) in SYNONYMS["borrower"].split()[:2]:
         sheet.notice(
-            f"its rows are headed '{sheet.header[0]}', so its columns were read as lending."
+            f"its rows are headed '{sheet.header[key]}', so its columns were read as lending."
         )
         return names, Cells(column[slot], row[at], values[at, slot]), at
     return names, Cells(row[at], column[slot], values[at, slot]), at

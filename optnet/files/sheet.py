@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,6 +67,14 @@ class Sheet:
         if (column := self.find(name)) is None:
             raise self.missing(name)
         return column
+
+    def amount_columns(self, besides: Collection[int | None]) -> list[int]:
+        """The other columns, without those of remarks: words alone, and no figure in any row."""
+        columns = [at for at, name in enumerate(self.header) if name and at not in besides]
+        remarks = [at for at in columns if _holds_remarks(self.columns[at])]
+        if remarks:
+            self.notice(f"ignored the text in {listing(self.header[at] for at in remarks)}.")
+        return [at for at in columns if at not in remarks]
 
     def keep(self, rows: Mask) -> None:
         self.columns = [column[rows] for column in self.columns]
@@ -252,6 +260,17 @@ def as_text(cell: Any) -> str:
     if cell != cell:
         return ""
     return str(int(cell)) if float(cell).is_integer() else repr(float(cell))
+
+
+def _holds_remarks(cells: np.ndarray) -> bool:
+    words = False
+    for cell in cells if cells.dtype == object else ():
+        text = as_text(cell)
+        # A spreadsheet's error or formula stands where a number should be.
+        if text.startswith(("#", "=")) or any(map(str.isdigit, text)):
+            return False
+        words = words or text.casefold() not in numbers.BLANKS
+    return words
 
 
 def _folded(label: str) -> str:

@@ -90,7 +90,9 @@ def read_per_class(sheet: Sheet, holdings: Holdings, name: str) -> Floats:
     column = sheet.require(name)
     key = 0 if column and not sheet.header[0] and len(sheet.header) == 2 else sheet.require("asset")
     labels = sheet.labels(key, "class")
-    values = sheet.numbers([column], labels, shares=[column])[:, 0]
+    values = sheet.numbers([column], labels, shares=[column])
+    sheet.keep(kept := ~sheet.totals(labels, values, "row"))
+    labels, values = sheet.text(key), values[kept, 0]
     sheet.refuse(np.isnan(values), [column], labels, "missing. Type it, or delete the row.")
     if name == "impact":
         sheet.refuse(values < 0, [column], labels, "but sales cannot raise a price. Correct it.")

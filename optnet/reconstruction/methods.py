@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from optnet.data.totals import TOLERANCE, Totals
-from optnet.errors import Notice, SolverError
+from optnet.errors import LimitError, Notice, SolverError
 from optnet.progress import announce
 from optnet.reconstruction.hala import hala
 from optnet.reconstruction.heuristic import anan_heuristic
 from optnet.reconstruction.maxe import maxe
 from optnet.reconstruction.recipe import Estimate, Recipe
+
+MAX_BANKS = {"anan": 50_000, "anan-heuristic": 20_000, "hala": 500_000}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,11 @@ class Built:
 
 
 def build(totals: Totals, recipe: Recipe) -> Built:
+    if len(totals.banks) > (most := MAX_BANKS.get(recipe.method, len(totals.banks))):
+        raise LimitError(
+            f"The limit for {recipe.method} is {most:,} banks, and this system has "
+            f"{len(totals.banks):,}. Use --method maxe, which has none."
+        )
     announce(f"Rebuilding the network by {recipe.method}")
     method, start = _method(recipe), time.perf_counter()
     estimate = method(totals, recipe)

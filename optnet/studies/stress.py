@@ -13,7 +13,7 @@ from optnet.contagion.envelope import Envelope, envelope
 from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
-from optnet.errors import counted, listing, require_choice
+from optnet.errors import LimitError, counted, listing, require_choice
 from optnet.progress import announce
 from optnet.reconstruction.measures.statistics import statistics
 from optnet.studies.cascade import Cascade
@@ -22,6 +22,7 @@ from optnet.studies.reconstruct import EXTREME, sparsity, statistics_table
 from optnet.studies.rules import assumed, describe, rules
 from optnet.studies.stress_tables import run_tables
 
+MAX_BANKS = 200_000
 _RULES_IN_CONCLUSION = 4
 
 
@@ -153,6 +154,11 @@ def stress(
     require_choice("case", case, CASES)
     used, job = rules(theta, beta), Job.of(system, settings)
     job.system.balance_sheets()
+    if len(job.system.banks) > MAX_BANKS:
+        raise LimitError(
+            f"The limit for certifying a stress test is {MAX_BANKS:,} banks. Use optnet bounds, "
+            "optnet sweep, or optnet.cascade from Python."
+        )
     names = job.methods(method, "anan,hala,maxe")
     sources = [job.network(name) for name in names]
     thetas, betas = zip(*(rule.labels(job.system) for rule in used), strict=True)
