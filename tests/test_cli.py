@@ -1,3 +1,4 @@
+import json
 import signal
 import subprocess
 import sys
@@ -114,6 +115,12 @@ def test_bad_input_is_one_message_and_status_2(cli, line, message):
     reply = cli(*line.split())
     assert (reply.status, reply.out) == (2, "")
     assert message in reply.err
+
+
+def test_standard_output_holds_only_the_json(spawn):
+    out, err = spawn("stress", "--method", "maxe", "--write-model", "m.lp", "--json").communicate()
+    assert len(json.loads(out)["runs"]) == 1
+    assert "WARNING" not in err
 
 
 def test_help_and_import_load_nothing_heavy():

@@ -7,7 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +90,8 @@ def analyse(
         writing.require_writable(out, inputs, folder=True)
     if model:
         exports.require_model_path(model, inputs)
-    with progress():
+    # Libraries log to standard output, which is kept for the result.
+    with progress(), redirect_stdout(sys.stderr):
         result = study(**options)
         for path, write in wanted:
             with writing.replacing(path, result.system.files) as scratch:

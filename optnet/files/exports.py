@@ -92,8 +92,10 @@ def require_model_path(path: Path, inputs: Collection[Path] = ()) -> None:
 
 def write_model(model: Any, path: Path) -> None:
     """Export a Pyomo model under its own names. Banks appear by position, never by label."""
+    from pyomo.opt import ProblemFormat
+
+    form = ProblemFormat.mps if path.suffix.lower() == ".mps" else ProblemFormat.cpxlp
     with writing.replacing(path) as scratch:
-        form = path.suffix.lower()[1:]
         model.write(str(scratch), format=form, io_options={"symbolic_solver_labels": True})
 
 
