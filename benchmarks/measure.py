@@ -63,8 +63,8 @@ def process(*arguments: str | Path, repeats: int = 1) -> tuple[float, float]:
 
 
 def log_normal(banks: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Lending and borrowing in cents, drawn apart and with equal sums."""
-    assets, liabilities = np.random.default_rng(seed).lognormal(10, 1, (2, banks))
+    """Lending and borrowing to the cent, drawn apart, with equal sums and a median near 12,000."""
+    assets, liabilities = np.random.default_rng(seed).lognormal(14, 1, (2, banks))
     assets = assets.round()
     liabilities = (liabilities * assets.sum() / liabilities.sum()).round()
     liabilities[liabilities.argmax()] += assets.sum() - liabilities.sum()

@@ -1,6 +1,9 @@
 """What optnet raises. Each message names the culprit and the remedy."""
 
+import math
 from collections.abc import Collection, Iterable
+from numbers import Real
+from typing import Any
 
 
 class OptnetError(Exception):
@@ -48,7 +51,15 @@ def require_choice(what: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"Unknown {what} '{value}'. Choose from {', '.join(choices)}.")
 
 
-def require_at_least(what: str, value: float, least: float) -> None:
+def require_at_least(what: str, value: Any, least: float) -> None:
     """Refuse a number that is too small, infinite or NaN."""
-    if not least <= value < float("inf"):
+    if not (isinstance(value, Real) and math.isfinite(value) and not value < least):
         raise InputError(f"{what} is {value}. Give a finite number that is {least} or more.")
+
+
+def whole_number(what: str, value: Any, least: int) -> int:
+    """A count or a seed as a Python integer, whichever numeric type it came in."""
+    numeric: bool = isinstance(value, Real)
+    if not numeric or value % 1 != 0 or value < least:
+        raise InputError(f"{what} is {value}. Give a whole number that is {least} or more.")
+    return int(value)

@@ -1,4 +1,5 @@
 import json
+import resource
 import signal
 import subprocess
 import sys
@@ -6,13 +7,14 @@ from pathlib import Path
 
 import highspy
 import pytest
+from openpyxl import Workbook
 
 import optnet
 
 KEYS = {
     "reconstruct --method anan": "method links lower_bound optimal max_error seconds",
     "compare --seeds 2": "methods",
-    "sensitivity --model equilibrium --solver highs": "trials",
+    "sensitivity --model equilibrium --solver highs --grid grid.json": "trials",
     "equilibria --limit 5": "best worst all complete",
     "firesale": "runs",
     "bounds --time-limit 1": "always_fail never_fail depends undecided",
@@ -25,6 +27,7 @@ KEYS = {
 
 @pytest.mark.parametrize("line", KEYS)
 def test_each_command_prints_json_or_a_hundred_columns(cli, line):
+    Path("grid.json").write_text('{"tolerance": [1e-9, 0.01]}')
     as_json, as_text = cli(*line.split(), "--json"), cli(*line.split())
     assert as_json.status == as_text.status == 0
     assert set(KEYS[line].split()) <= as_json.json.keys()
@@ -135,6 +138,34 @@ def test_help_and_import_load_nothing_heavy():
 def test_every_public_name_is_there_and_documented(spawn):
     assert all(getattr(optnet, name).__doc__ for name in optnet.__all__)
     assert spawn("--version").communicate()[0] == f"optnet {optnet.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("reconstruct many.csv --method maxe-convex", "limit is 160,000"),
+        ("reconstruct many.csv --method anan --formulation textbook", "200 banks"),
+        ("reconstruct many.csv --out n.csv", "limit for its kind"),
+        ("reconstruct huge.csv", "250 MB"),
+        ("reconstruct stray.xlsx", "30,000,000 cells"),
+    ],
+)
+def test_a_limit_is_refused_under_a_cap_on_memory_and_time(spawn, tmp_path, line, message):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (4 * 10**9,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+    (tmp_path / "many.csv").write_text(
+        "bank,assets\n" + "".join(f"b{x},1\n" for x in range(40_000))
+    )
+    with (tmp_path / "huge.csv").open("wb") as stream:
+        stream.truncate(10**10)
+    book = Workbook()
+    book.active["A1"] = book.active["XFD1000000"] = 1
+    book.save(tmp_path / "stray.xlsx")
+    process = spawn(*line.split(), preexec_fn=cap)
+    assert message in process.communicate()[1]
+    assert process.returncode == 2
 
 
 def test_ctrl_c_in_the_solver_keeps_the_best_network(spawn):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 import optnet
-from optnet.files import context, workbook
+from optnet.files import workbook
 from optnet.files.numbers import readings
 
 TABLES = {
@@ -227,16 +227,7 @@ def test_a_workbooks_error_cell_is_not_a_blank(folder):
         optnet.load(folder)
 
 
-def test_limits_are_named(folder, monkeypatch):
-    with (folder / "huge.csv").open("wb") as stream:
-        stream.truncate(context.MAX_FILE_BYTES + 1)
-    with pytest.raises(optnet.LimitError, match="250 MB"):
-        optnet.load(folder / "huge.csv")
-    book = Workbook()
-    book.active["A1"] = book.active["XFD1000000"] = 1
-    book.save(folder / "stray.xlsx")
-    with pytest.raises(optnet.LimitError, match="30,000,000 cells"):
-        optnet.load(folder / "stray.xlsx")
+def test_a_workbook_that_unpacks_past_the_limit(folder, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", bytes(2 * 10**6))

@@ -149,4 +149,4 @@ def test_the_page_in_chromium(saved, tmp_path, width):
     ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     seen = json.loads(re.search(r"<body>(.*?)</body>", dom, re.DOTALL)[1])
-    assert seen == {"overflow": 0, "title": "optnet stress: the given tables", "drawn": 7}
+    assert seen == {"overflow": 0, "title": "optnet stress: the given system", "drawn": 7}

@@ -1,5 +1,7 @@
 """compare, ensemble and sweep, against the single runs that they are made of."""
 
+import pickle
+
 import numpy as np
 import pytest
 from oracles import METHODS, random_matrix
@@ -51,3 +53,17 @@ def test_ensemble_and_sweep_repeat_single_cascades(demo):
         assert row.failures == len(run.failed)
         parts = run.direct_loss, run.passed_on_loss, *run.indirect_loss_by_round
         assert row.total_loss == pytest.approx(sum(parts))
+
+
+def test_results_can_be_sent_between_processes(demo):
+    textbook = optnet.reconstruct([3, 2, 2], "anan", formulation="textbook")
+    for result in (optnet.stress(demo), optnet.bailout(demo, budget=1), textbook):
+        assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+def test_counts_may_come_as_numpy_numbers(demo):
+    given = optnet.ensemble(demo, seeds=np.int64(2), seed=np.int64(3), draws=2.0)
+    assert given.draws.equals(optnet.ensemble(demo, seeds=2, seed=3, draws=2).draws)
+    for wrong in ({"seeds": 2.5}, {"seed": "a"}, {"time_limit": "x"}, {"beta": object()}):
+        with pytest.raises(optnet.InputError):
+            optnet.ensemble(demo, **wrong)

@@ -1,7 +1,9 @@
 """The cheapest rescue: the MILP picks who is saved, and the exact cascade confirms the cash."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -81,29 +83,27 @@ class Rescue:
         self.deadline = time.monotonic() + options.time_limit
         self.lowest = Valuation(economy).values(np.ones(economy.size, dtype=bool))
         self.unaided = replay(economy, np.zeros(economy.size))
-        self.model: Any = None
 
     def cheapest(self, max_failures: int) -> Plan:
         """The least cash that leaves at most this many failures."""
-        self.model = self._model(max_failures=max_failures)
         if self.unaided.failures <= max_failures and not (self.unaided.failed & self.protect).any():
             return replace(self.unaided, optimal=True, least_cost=0.0)
-        bound, failed = self._solve(self.model)
+        model = self.builder(max_failures, None)()
+        bound, failed = self._solve(model)
         if failed is None or failed.sum() > max_failures or (failed & self.protect).any():
             failed = np.zeros(self.economy.size, dtype=bool)
         plan = self._letting_fail(failed)
         if bound is None:
             return plan
-        least = max(bound * self.model.cash_unit.value, 0)
-        slack = COST_GAP * plan.cost + 1e-10 * self.economy.total[plan.cash > 0].sum()
+        least = max(bound * model.cash_unit.value, 0)
+        slack = COST_GAP * plan.cost + 1e-10 * float(self.economy.total[plan.cash > 0].sum())
         if least > plan.cost + slack:
             return plan
         return replace(plan, optimal=plan.cost <= least + slack, least_cost=min(least, plan.cost))
 
     def within(self, budget: float) -> Plan:
         """The fewest failures that this budget allows, at the least cost."""
-        model = self._model(budget=budget)
-        bound, failed = self._solve(model)
+        bound, failed = self._solve(self.builder(None, budget)())
         fewest = 0 if bound is None else int(np.ceil(bound - 1e-4))
         plans = [] if (self.unaided.failed & self.protect).any() else [self.unaided]
         if failed is not None:
@@ -114,7 +114,6 @@ class Rescue:
                     break
                 # The solver's tolerance let a plan through that is just over the budget.
                 fewest = allowed + 1 if plan.optimal and fewest == allowed else fewest
-        self.model = model
         usable = [x for x in plans if x.cost <= budget and not (x.failed & self.protect).any()]
         if not usable:
             needed = self.cheapest(self.economy.size).cost
@@ -134,10 +133,15 @@ class Rescue:
     def _letting_fail(self, failed: Mask) -> Plan:
         return replay(self.economy, _rounded_up(self.economy, failed))
 
-    def _model(self, max_failures: int | None = None, budget: float | None = None) -> Any:
+    def builder(self, max_failures: int | None, budget: float | None) -> Callable[[], Any]:
         protect = np.flatnonzero(self.protect).tolist()
-        return models.bailout_model(
-            self.economy, self.lowest, max_failures=max_failures, budget=budget, protect=protect
+        return partial(
+            models.bailout_model,
+            self.economy,
+            self.lowest,
+            max_failures=max_failures,
+            budget=budget,
+            protect=protect,
         )
 
     def _solve(self, model: Any) -> tuple[float | None, Mask | None]:

@@ -1,11 +1,11 @@
 """Solving (diag(total) − X)·r = b in floats, with a bound on the error."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from optnet.data.arrays import Floats, Mask
+from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import FactoredNetwork, Network
 from optnet.errors import LimitError
@@ -40,10 +40,10 @@ class Valuation:
         size = max(1, np.abs(values).max(), (economy.cost / economy.total).max())
         return 2 * float((np.abs(residual) / economy.total).max() + _ROUNDING * size) * self.reach
 
-    def influence(self, bank: int) -> Floats:
-        """The fall in this bank's relative value per unit lost at each bank."""
+    def influence(self, banks: int | Indices) -> Floats:
+        """The fall in these banks' relative values, summed, per unit lost at each bank."""
         unit = np.zeros(self.economy.size)
-        unit[bank] = 1
+        unit[banks] = 1
         return self._solve_transposed(unit)
 
     @cached_property
@@ -80,12 +80,12 @@ def _sherman_morrison(network: FactoredNetwork, total: Floats) -> Solver:
     # 1 − Σ own, written so that a bank whose own term is nearly 1 cancels no digits.
     top = int(own.argmax())
     denominator = total[top] / diagonal[top] - own[:top].sum() - own[top + 1 :].sum()
+    return partial(_rank_one_solve, diagonal, x / diagonal / denominator, y)
 
-    def solve(right: Floats) -> Floats:
-        scaled = right / diagonal
-        return scaled + x / diagonal * float((y * scaled).sum() / denominator)
 
-    return solve
+def _rank_one_solve(diagonal: Floats, spread: Floats, y: Floats, right: Floats) -> Floats:
+    scaled = right / diagonal
+    return scaled + spread * float((y * scaled).sum())
 
 
 class _Sweeps:

@@ -2,13 +2,14 @@
 
 import time
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from optnet import models
 from optnet.contagion.cascade import Equilibrium, equilibrium
 from optnet.contagion.envelope import Envelope
-from optnet.data.arrays import Floats, Mask
+from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.data.transport import Routing
@@ -17,6 +18,7 @@ from optnet.solvers.outcome import MILP_SOLVERS, Options
 
 _ALTERNATIONS = 4
 _RESTARTS = 12
+_MOST_GROUPS = 60
 _MOST_LP_CELLS = 40_000
 
 
@@ -65,27 +67,29 @@ class Witnesses:
             return
         for fail in (True, False):
             self._alternate(first, None, fail, attempt=0)
-        for attempt in range(_RESTARTS):
-            for bank in np.flatnonzero(self.undecided).tolist():
-                if time.monotonic() > self.deadline:
-                    return
-                if self.undecided[bank]:
-                    announce(f"Seeking witnesses: {self.undecided.sum():,} banks undecided")
-                    self._alternate(first, bank, bool(self.fails_in[bank] < 0), attempt)
+        for attempt, fail in product(range(_RESTARTS), (True, False)):
+            # Where very many are open, they are pushed in groups.
+            waiting = np.flatnonzero(self.undecided & ((self.fails_in < 0) == fail))
+            for banks in np.array_split(waiting, max(min(waiting.size, _MOST_GROUPS), 1)):
+                announce(f"Seeking witnesses: {self.undecided.sum():,} banks undecided")
+                self._alternate(first, banks, fail, attempt)
 
-    def _alternate(self, found: Equilibrium, bank: int | None, fail: bool, attempt: int) -> None:
+    def _alternate(
+        self, found: Equilibrium, banks: Indices | None, fail: bool, attempt: int
+    ) -> None:
         """Lend from the banks that matter most to the weakest, or strongest, and value anew."""
         economy = found.economy
         extreme = self.bounds.floor if fail else next(reversed(self.bounds.ceilings), None)
         hoped = extreme.values if extreme and attempt % 2 else found.last.values
         for _ in range(_ALTERNATIONS):
-            if time.monotonic() > self.deadline or not (bank is None or self.undecided[bank]):
+            banks = None if banks is None else banks[self.undecided[banks]]
+            if time.monotonic() > self.deadline or (banks is not None and not banks.size):
                 return
-            if bank is None:
+            if banks is None:
                 # A loss grows most where it lands on a bank that borrows much.
                 influence = self.totals.liabilities / economy.total
             else:
-                influence = found.valuation.influence(bank)
+                influence = found.valuation.influence(banks)
             if attempt > 1:
                 influence = influence * self.noise.lognormal(0, 0.5, economy.size)
                 hoped = hoped + self.noise.normal(0, hoped.std() / 4, economy.size)

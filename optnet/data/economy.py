@@ -33,7 +33,7 @@ class Rule:
         for name, value in (("theta", self.theta), ("beta", self.beta)):
             if value is None or (name, value) == ("theta", "book"):
                 continue
-            if isinstance(value, str) or not 0 <= value <= 1:
+            if not (isinstance(value, int | float) and 0 <= value <= 1):
                 book = ", or 'book'" if name == "theta" else ""
                 raise InputError(f"{name} is {value}. Give a number from 0 to 1{book}.")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -162,15 +162,7 @@ class SparseNetwork(Network):
         return np.bincount(lender, amount * values[borrower], len(self.banks)).astype(float)
 
     def exact_dot(self) -> Callable[[Decimals], Decimals]:
-        lender, borrower, amount = self.stored
-        amounts = decimals(amount)
-
-        def multiply(values: Decimals) -> Decimals:
-            sums = decimals(np.zeros(len(self.banks)))
-            np.add.at(sums, lender, amounts * values[borrower])
-            return sums
-
-        return multiply
+        return partial(_sparse_product, self.stored, decimals(self.stored.amount))
 
     def transpose(self) -> SparseNetwork:
         lender, borrower, amount = self.stored
@@ -204,14 +196,7 @@ class FactoredNetwork(Network):
         return self.x * others(self.y * values)
 
     def exact_dot(self) -> Callable[[Decimals], Decimals]:
-        x, y = decimals(self.x), decimals(self.y)
-
-        def multiply(values: Decimals) -> Decimals:
-            weighted = y * values
-            product: Decimals = x * (weighted.sum() - weighted)
-            return product
-
-        return multiply
+        return partial(_factored_product, decimals(self.x), decimals(self.y))
 
     def transpose(self) -> FactoredNetwork:
         return FactoredNetwork(self.banks, self.y, self.x)
@@ -232,6 +217,18 @@ class FactoredNetwork(Network):
         matrix = np.outer(self.x, self.y)
         np.fill_diagonal(matrix, 0)
         return matrix
+
+
+def _sparse_product(cells: Cells, amounts: Decimals, values: Decimals) -> Decimals:
+    sums = decimals(np.zeros(values.size))
+    np.add.at(sums, cells.lender, amounts * values[cells.borrower])
+    return sums
+
+
+def _factored_product(x: Decimals, y: Decimals, values: Decimals) -> Decimals:
+    weighted = y * values
+    product: Decimals = x * (weighted.sum() - weighted)
+    return product
 
 
 def _require_expandable(cells: int) -> None:

@@ -81,10 +81,10 @@ def show(value: Any, share: bool = False) -> str:
         return str(value)
     if share:
         return f"{100 * value:.1e}%" if 0 < abs(value) < 5e-5 else f"{value:.2%}"
-    if abs(value) >= 1e15:
-        return f"{value:.6g}"
-    if isinstance(value, numbers.Integral) or value == 0:
-        return f"{int(value):,}"
+    if abs(value) >= 1e12:
+        return f"{value:.7g}"
+    if isinstance(value, numbers.Integral) or value == 0 or abs(value) >= 1e8:
+        return f"{round(value):,}"
     return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.4g}"
 
 

@@ -102,7 +102,7 @@ def _tables(source: Any, reading: Reading) -> tuple[str, dict[str, Any]]:
         numbered = isinstance(source, pd.DataFrame)
         sheet.header.insert(0, "bank")
         sheet.columns.insert(0, source.index.to_numpy() if numbered else sheet.rows - 1)
-    return "the given tables", {"banks": sheet}
+    return "the given system", {"banks": sheet}
 
 
 def _build(label: str, given: Mapping[str, Any], reading: Reading) -> System:

@@ -30,8 +30,7 @@ class Recipe:
         require_choice("method", self.method, METHODS)
         require_choice("formulation", self.formulation, ("blocks", "textbook"))
         require_choice("hala rule", self.hala_rule, ("published", "printed"))
-        require_at_least("The seed", self.seed, 0)
-        require_at_least("The number of draws", self.draws, 1)
+        require_at_least("The load share", self.load_share, 0)
         if not 0 < self.load_share <= 1:
             raise InputError(f"The load share is {self.load_share}. Give one above 0, up to 1.")
 

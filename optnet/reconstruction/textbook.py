@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from optnet.reconstruction.heuristic import anan_heuristic
 from optnet.reconstruction.recipe import Estimate, Recipe
 from optnet.solvers.outcome import MILP_SOLVERS
 
+Cell = tuple[int, int]
+
 
 def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
     """Start from the heuristic. Links that carry the totals only by leaking are cut off."""
@@ -32,7 +35,8 @@ def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
     # A sparser network found another way is what exposes a solver's false bound.
     quick = replace(recipe, options=replace(recipe.options, time_limit=min(limit / 10, 1)))
     rival = anan_blocks(totals, quick)
-    stopped, leaks = "interrupted" if rival.stopped == "interrupted" else None, 0
+    stopped = "interrupted" if rival.stopped == "interrupted" else None
+    cuts: list[list[Cell]] = []
     while best.links > bound and not stopped:
         used = {(i, j) for i, j, _ in best.cells().triples()}
         for cell in model.cells:
@@ -51,14 +55,27 @@ def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
             best = found if found.links <= best.links else best
             break
         lenders, borrowers = routing.cut
-        exits = [model.link[i, j] for i, j in model.cells if i in lenders and j not in borrowers]
-        model.no_leak.add(sum(exits) >= 1)
-        leaks += 1
+        cuts.append([(i, j) for i, j in model.cells if i in lenders and j not in borrowers])
+        model = _model_with(totals, cuts)
         stopped = stopped or ("time limit" if time.monotonic() > deadline else None)
     refuted = bound > min(best.links, rival.network.links)
-    details = {"formulation": "textbook", "solver": solver, "leaks_cut_off": leaks}
+    details = {"formulation": "textbook", "solver": solver, "leaks_cut_off": len(cuts)}
     details["solver_bound_refuted"] = refuted
-    return Estimate(best, plain_bound if refuted else bound, stopped, details, lambda: model)
+    return Estimate(
+        best,
+        plain_bound if refuted else bound,
+        stopped,
+        details,
+        partial(_model_with, totals, cuts),
+    )
+
+
+def _model_with(totals: Totals, cuts: list[list[Cell]]) -> Any:
+    """The model in which at least one link of each cut is open."""
+    model = models.textbook_model(totals)
+    for exits in cuts:
+        model.no_leak.add(sum(model.link[cell] for cell in exits) >= 1)
+    return model
 
 
 def route_open_links(model: Any, totals: Totals) -> Routing:

@@ -14,9 +14,9 @@ from optnet.contagion.rescue import COST_GAP, Plan, Rescue
 from optnet.data.arrays import Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network
-from optnet.data.result import Result, Table
+from optnet.data.result import Result, Table, show
 from optnet.data.system import System
-from optnet.errors import InputError, SolverError, counted, listing, require_at_least
+from optnet.errors import InputError, SolverError, counted, listing, require_at_least, whole_number
 from optnet.progress import announce
 from optnet.studies.job import Job, Settings, by_bank, several
 from optnet.studies.rules import assumed, describe, one_rule
@@ -31,7 +31,7 @@ class Bailout(Result):
     _others: Mapping[str, Plan]
     _frontier: Sequence[Plan]
     _certificate: dict[str, Any]
-    _model: Any
+    _model: Callable[[], Any]
 
     @property
     def cost(self) -> float:
@@ -69,11 +69,11 @@ class Bailout(Result):
     def conclusion(self) -> str:
         unaided, naive = self._others.values()
         return (
-            f"Cash of {self.cost:,.2f} to {counted(len(self.injections), 'bank')} takes the "
+            f"Cash of {show(self.cost)} to {counted(len(self.injections), 'bank')} takes the "
             f"failures in {self.system.label} from {unaided.failures:,} to {len(self.failed):,} "
             f"({self.settings['method']} network, {describe(self.system, self._economy.rule)}). "
             f"The plan is {'optimal' if self.optimal else 'not proved optimal'}. Topping up the "
-            f"first-round failures alone costs {naive.cost:,.2f} and leaves {naive.failures:,}."
+            f"first-round failures alone costs {show(naive.cost)} and leaves {naive.failures:,}."
         )
 
     @property
@@ -81,7 +81,7 @@ class Bailout(Result):
         lines = ["The failures after the injections are certified in exact arithmetic."]
         if not self.optimal:
             bound = self._plan.least_cost
-            known = "" if bound is None else f" None costs less than {bound:,.2f}."
+            known = "" if bound is None else f" None costs less than {show(bound)}."
             return [*lines, f"A better plan is not ruled out.{known} Try a longer --time-limit."]
         claim = f"is cheaper by over {COST_GAP:g} of the cost"
         claim = claim if self.settings["budget"] is None else "within the budget has fewer failures"
@@ -113,7 +113,7 @@ class Bailout(Result):
         return {"after-bailout": self._certificate}
 
     def models(self) -> dict[str, Callable[[], Any]]:
-        return {"bailout": lambda: self._model}
+        return {"bailout": self._model}
 
     def _facts(self) -> dict[str, Any]:
         own = ("cost", "injections", "failed", "optimal", "plans", "frontier")
@@ -138,9 +138,9 @@ def bailout(
     """
     if (max_failures is None) == (budget is None):
         raise InputError("Give either --max-failures or --budget.")
-    require_at_least("The number of failures", max_failures or 0, 0)
+    most = whole_number("The number of failures", max_failures or 0, 0)
     require_at_least("The budget", budget or 0, 0)
-    require_at_least("The number of frontier points", frontier, 0)
+    frontier = whole_number("The number of frontier points", frontier, 0)
     rule, job = one_rule(theta, beta), Job.of(system, settings)
     job.system.balance_sheets()
     protected = _protected(job.system, protect)
@@ -148,20 +148,20 @@ def bailout(
     economy = Economy.of(job.system, network, rule)
     announce("Solving the bailout MILP")
     rescue = Rescue(economy, protected, job.options)
-    plan = (
-        rescue.within(budget or 0) if max_failures is None else rescue.cheapest(int(max_failures))
-    )
+    plan = rescue.within(budget or 0) if max_failures is None else rescue.cheapest(most)
     proof = certificate(equilibrium(economy.with_cash(plan.cash)))
     if not (verdict := checker.verify(proof)).valid:
         raise SolverError(f"The plan failed its exact check. {verdict.reason}")
     others = {"no rescue": rescue.unaided, "top up round 1": rescue.naive()}
+    steps = np.linspace(0, rescue.unaided.failures, min(frontier, economy.size + 1))
     points, tracing = [], Rescue(economy, protected, job.options)
-    for allowed in np.unique(np.linspace(0, rescue.unaided.failures, frontier).round()).tolist():
+    for allowed in np.unique(steps.round()).tolist():
         announce(f"Solving the bailout MILP for at most {allowed:,.0f} failures")
         points.append(tracing.cheapest(int(allowed)))
+    model = rescue.builder(None if max_failures is None else most, budget)
     shown = job.settings(method=name, theta=rule.theta, beta=rule.beta)
     shown |= {"max_failures": max_failures, "budget": budget, "protect": economy.ids(protected)}
-    return Bailout(job.system, economy, plan, others, points, proof, rescue.model, settings=shown)
+    return Bailout(job.system, economy, plan, others, points, proof, model, settings=shown)
 
 
 def _protected(system: System, names: str | Sequence[str]) -> Mask:

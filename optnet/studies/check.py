@@ -14,6 +14,7 @@ from optnet.data.result import FORMAT
 from optnet.data.system import System
 from optnet.errors import InputError, listing
 from optnet.files.loading import Inputs, load
+from optnet.files.sources import is_path
 from optnet.studies.rules import one_rule
 
 _STATED = ("banks", "external", "shocked", "equity", "theta", "beta", "network", "lend", "borrow")
@@ -55,7 +56,7 @@ def check(
     if system is None and any(x is not None for x in (theta, beta, *given.values())):
         raise InputError("Those options describe a system to compare with. Add --system.")
     try:
-        data = certificate if isinstance(certificate, Mapping) else checker.read(certificate)
+        data = checker.read(certificate) if is_path(certificate) else certificate
     except checker.Refusal as refusal:
         return Check(False, f"Not checked: {refusal}.")
     except OSError as error:

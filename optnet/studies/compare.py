@@ -12,7 +12,7 @@ import pandas as pd
 from optnet.data.economy import Rule
 from optnet.data.network import Network
 from optnet.data.result import Result, Table, show
-from optnet.errors import InputError, LimitError, SolverError, counted, listing, require_at_least
+from optnet.errors import InputError, LimitError, SolverError, counted, listing, whole_number
 from optnet.files.context import Reading
 from optnet.files.loading import absorb, load
 from optnet.files.networks import read_network
@@ -170,7 +170,7 @@ def compare(
 
     `truth` is the real network, and defaults to the system's own. Alone, it gives the totals.
     """
-    require_at_least("The number of seeds", seeds, 1)
+    seeds = whole_number("The number of seeds", seeds, 1)
     workers, rule = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta)
     job, true = _with_truth(system, truth, settings)
     names = job.methods(METHODS if method is None else method, "")

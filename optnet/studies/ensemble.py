@@ -13,7 +13,7 @@ from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
 from optnet.data.system import System
-from optnet.errors import counted, require_at_least, require_choice
+from optnet.errors import counted, require_choice, whole_number
 from optnet.reconstruction.recipe import RANDOM_METHODS
 from optnet.studies.job import Job, Settings, by_bank
 from optnet.studies.parallel import Workers
@@ -79,7 +79,7 @@ def ensemble(
 ) -> Ensemble:
     """The best case on `seeds` networks, drawn with the seeds from `seed` upwards."""
     require_choice("random method", method, RANDOM_METHODS)
-    require_at_least("The number of seeds", seeds, 1)
+    seeds = whole_number("The number of seeds", seeds, 1)
     workers, rule = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta)
     job = Job.of(system, settings)
     job.system.balance_sheets()

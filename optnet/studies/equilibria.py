@@ -16,7 +16,7 @@ from optnet.contagion.lattice import confirm_no_others, list_equilibria
 from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
-from optnet.errors import counted, listing, require_at_least
+from optnet.errors import counted, listing, whole_number
 from optnet.studies.cascade import Cascade
 from optnet.studies.job import Job, Settings
 from optnet.studies.rules import one_rule
@@ -144,7 +144,7 @@ def equilibria(
     **settings: Unpack[Settings],
 ) -> Equilibria:
     """List up to `limit` equilibria on one network, and certify the best and the worst."""
-    require_at_least("The limit", limit, 1)
+    limit = whole_number("The limit", limit, 1)
     rule, job = one_rule(theta, beta), Job.of(system, settings)
     job.system.balance_sheets()
     name, network, _ = job.one_network(method)

@@ -13,7 +13,7 @@ from optnet.contagion.losses import vulnerability
 from optnet.contagion.valuation import Valuation
 from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
-from optnet.data.result import Result, Table
+from optnet.data.result import Result, Table, show
 from optnet.errors import InputError, counted, listing
 from optnet.files.context import Reading
 from optnet.files.loading import absorb
@@ -51,8 +51,8 @@ class FireSale(Result):
         below = self.banks.groupby("network", sort=False)["below_threshold"].sum()
         ends = listing(f"{count:,} on the {name} network" for name, count in below.items())
         return (
-            f"In {self.system.label}, a direct loss of {self.loss_by_round[0]:,.2f} sets off sales "
-            f"that cost a further {sum(self.loss_by_round[1:]):,.2f} over "
+            f"In {self.system.label}, a direct loss of {show(self.loss_by_round[0])} sets off "
+            f"sales that cost a further {show(sum(self.loss_by_round[1:]))} over "
             f"{counted(len(self.loss_by_round) - 1, 'round')}: {self.aggregate_vulnerability:.1%} "
             f"of all equity. Of {len(self.system.banks):,} banks, those that end below their "
             f"thresholds number {ends}."

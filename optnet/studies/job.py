@@ -11,7 +11,7 @@ import pandas as pd
 from optnet.data.arrays import Indices
 from optnet.data.network import Network
 from optnet.data.system import System
-from optnet.errors import InputError, require_choice
+from optnet.errors import InputError, require_choice, whole_number
 from optnet.files.context import Reading
 from optnet.files.loading import Inputs, absorb, load
 from optnet.files.networks import read_cells
@@ -68,7 +68,10 @@ class Job:
             options.choose((options.solver,))
         chosen = {name: given[name] for name in _OWN_SETTINGS if name in given}
         maps = {name: chosen.pop(name) for name in ("prior", "probabilities") if name in chosen}
-        recipe = Recipe(seed=given.get("seed", 0), options=options, **chosen)
+        if "draws" in chosen:
+            chosen["draws"] = whole_number("The number of draws", chosen["draws"], 1)
+        seed = whole_number("The seed", given.get("seed", 0), 0)
+        recipe = Recipe(seed=seed, options=options, **chosen)
         system = load(source, **{name: given.get(name) for name in Inputs.__annotations__})
         reading = Reading(given.get("decimal"), given.get("encoding"))
         cells: dict[str, Any] = {

@@ -49,8 +49,8 @@ def exact_against_heuristic(result: Comparison, ax: Axes | None = None) -> Axes:
             result.lower_bound, color=style.RED, linewidth=1, linestyle="--", label=text, zorder=0
         )
     least, most = max(links.min().min(), 1), max(links.max().max(), 1)
-    ax.set_xscale("log")
     ax.set_xlim(least / 1.6, most * 1.6 * (most / least) ** 0.25)
+    ax.set_xscale("log")
     ax.xaxis.set_major_formatter(style.amounts())
     ax.xaxis.set_minor_formatter(NullFormatter() if most > 3 * least else style.amounts())
     ax.set_xlabel("links")

@@ -195,8 +195,7 @@ def _answers(job: Job, method: str | None, rule: Rule, wanted: set[str]) -> Answ
         answers = replace(answers, links=links, fewest=fewest, block_model=found.model)
     if "equilibrium" in wanted and job.system.shock and job.system.equity is not None:
         economy = Economy.of(job.system, job.one_network(method).network, rule)
-        # On a copy, because the exact numbers that it caches cannot be sent to a worker.
-        best = equilibrium(replace(economy))
+        best = equilibrium(economy)
         if checker.verify(certificate(best)).valid:
             answers = replace(answers, economy=economy, failed=best.failed)
     return answers
