@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -48,6 +49,8 @@ def spawn(tmp_path):
     def start(*arguments, **options):
         command = [sys.executable, "-m", "optnet", *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        # A shell starts background jobs with Ctrl-C ignored, and children would inherit that.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, cwd=tmp_path, **pipes, **options))
         return started[-1]
 

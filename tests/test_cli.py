@@ -1,4 +1,5 @@
 import json
+import os
 import resource
 import signal
 import subprocess
@@ -166,6 +167,24 @@ def test_a_limit_is_refused_under_a_cap_on_memory_and_time(spawn, tmp_path, line
     process = spawn(*line.split(), preexec_fn=cap)
     assert message in process.communicate()[1]
     assert process.returncode == 2
+
+
+def test_ctrl_c_ends_work_that_does_not_look_up():
+    code = (
+        "import signal, time\n"
+        "from optnet.cli.status import progress\n"
+        "signal.signal(signal.SIGINT, lambda *_: None)\n"
+        "with progress():\n"
+        "    signal.raise_signal(signal.SIGINT)\n"
+        "    time.sleep(600)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
+
+
+def test_a_terminal_without_greek(spawn):
+    out, _ = spawn("sweep", env=os.environ | {"PYTHONIOENCODING": "ascii"}).communicate()
+    assert "settings of theta and beta" in out
 
 
 def test_ctrl_c_in_the_solver_keeps_the_best_network(spawn):

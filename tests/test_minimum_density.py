@@ -10,7 +10,7 @@ from oracles import MILP_SOLVERS, assert_fits, fewest_links, random_matrix, sums
 
 import optnet
 from optnet.reconstruction.blocks import search
-from optnet.reconstruction.blocks.listing import Listing, list_blocks
+from optnet.reconstruction.blocks.listing import Listing, list_blocks, list_every_block
 from optnet.reconstruction.blocks.nodes import Nodes
 
 APART = [700040040, 40000000, 10080800, 80700000], [80000800, 700780000, 40000040, 10040000]
@@ -27,7 +27,9 @@ def small_totals(seed):
 
 
 @pytest.mark.parametrize("first", range(0, 300, 50))
-def test_blocks_match_brute_force(first):
+def test_blocks_match_brute_force(first, monkeypatch):
+    if first % 100:
+        monkeypatch.setattr(search, "_LEAST_FOR_ALL_SIZES", 0)
     for seed in range(first, first + 50):
         totals = small_totals(seed)
         result = optnet.reconstruct(totals, "anan", seed=seed)
@@ -66,11 +68,12 @@ def test_listing_finds_every_block(seed):
     # Multiples of a seventeen-digit number, whose sums overflow 64 bits.
     residual = optnet.load(sums(random_matrix(seed, 6, largest=4))).totals.residual.finer()
     nodes = Nodes(residual, random.Random(seed))
+    every = list_every_block(nodes, 10**6, time.monotonic() + 600)
     for size in range(2, 8):
         listed = list_blocks(nodes, range(nodes.count), size, 10**6, time.monotonic() + 600)
         assert listed.complete
         expected = [x for x in combinations(range(nodes.count), size) if nodes.is_block(x)]
-        assert sorted(listed.blocks) == expected
+        assert sorted(listed.blocks) == expected == [x for x in every.blocks if len(x) == size]
 
 
 def test_a_cut_short_listing_proves_nothing(monkeypatch):
@@ -84,6 +87,15 @@ def test_a_listing_says_when_it_is_cut_short():
     nodes = Nodes(optnet.load([1] * 8).totals.residual, random.Random(0))
     assert not list_blocks(nodes, range(16), 2, 5, time.monotonic() + 600).complete
     assert not list_blocks(nodes, range(16), 2, 1000, time.monotonic() - 1).complete
+    assert not list_every_block(nodes, 1000, time.monotonic() + 600).complete
+
+
+def test_twenty_banks_with_many_digits_are_proved():
+    """Two groups that lend only among themselves, and whose amounts share no other sum."""
+    matrix = np.zeros((20, 20), dtype=np.int64)
+    matrix[:10, :10], matrix[10:, 10:] = (random_matrix(x, 10, 10**13, 1) for x in (1, 2))
+    result = optnet.reconstruct(sums(matrix), "anan")
+    assert result.links == result.lower_bound == 40 - 2
 
 
 def test_no_time_still_gives_a_network_and_an_honest_gap(demo):

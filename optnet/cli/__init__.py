@@ -1,13 +1,24 @@
 """The `optnet` command. It parses, calls and prints."""
 
+import codecs
 import io
 import sys
 
+_PLAIN = {"θ": "theta", "β": "beta", "·": "*", "–": "-", "−": "-", "→": "->", "…": "..."}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """For a terminal or a pipe whose encoding lacks a character."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return _PLAIN.get(error.object[error.start], "?"), error.start + 1
+
 
 def main() -> None:
+    codecs.register_error("optnet", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="optnet")
     try:
         from optnet.cli.commands import app
 

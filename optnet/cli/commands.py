@@ -153,7 +153,8 @@ def check(options: Options) -> bool:
     """Check a certificate in exact arithmetic."""
     import textwrap
 
-    from optnet.cli.running import print_json, progress
+    from optnet.cli.running import print_json
+    from optnet.cli.status import progress
     from optnet.report.terminal import printable
 
     as_json = options.pop("json", False)

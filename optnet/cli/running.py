@@ -1,24 +1,20 @@
-"""What surrounds every command: progress, notices, errors, files written and the exit status."""
+"""What surrounds every command: notices, errors, files written and the exit status."""
 
 import json
-import os
 import sys
-import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
+from optnet.cli.status import progress
 from optnet.data.result import Result
 from optnet.errors import InputError, Notice, OptnetError, require_choice
 from optnet.files import exports, writing
 from optnet.files.sources import folder_tables
-from optnet.progress import listening
 from optnet.report.terminal import print_result, printable
-
-_LOG_SECONDS = 5.0
+from optnet.studies.reconstruct import reconstruct
 
 Options = dict[str, Any]
 
@@ -46,31 +42,6 @@ def run(command: Callable[[Options], bool], options: Options) -> int:
             return 130
 
 
-@contextmanager
-def progress() -> Iterator[None]:
-    """A status line on a terminal; in a log, a line every few seconds. Short work shows nothing."""
-    live, start, status = sys.stderr.isatty(), time.monotonic(), ["Reading the inputs"]
-    # A descriptor of its own, because Pyomo captures standard error while a solver runs.
-    done, screen = threading.Event(), os.dup(2)
-
-    def show() -> None:
-        while not done.wait(0.5 if live else _LOG_SECONDS):
-            line = f"[{time.monotonic() - start:.0f} s] {printable(status[0])}"
-            text = f"\r\033[K{line[:79]}" if live else f"{line}\n"
-            os.write(screen, text.encode(sys.getfilesystemencoding(), "replace"))
-
-    ticker = threading.Thread(target=show, daemon=True)
-    ticker.start()
-    try:
-        with listening(lambda message: status.__setitem__(0, message)):
-            yield
-    finally:
-        done.set()
-        ticker.join()
-        os.write(screen, b"\r\033[K" * live)
-        os.close(screen)
-
-
 def analyse(
     study: Callable[..., Result], options: Options, *files: tuple[Path | None, Callable[..., Any]]
 ) -> bool:
@@ -91,7 +62,10 @@ def analyse(
     if model:
         exports.require_model_path(model, inputs)
     # Libraries log to standard output, which is kept for the result.
-    with progress(), redirect_stdout(sys.stderr):
+    with (
+        progress(patient=options.get("method") == "anan" and study is reconstruct),
+        redirect_stdout(sys.stderr),
+    ):
         result = study(**options)
         for path, write in wanted:
             with writing.replacing(path, result.system.files) as scratch:

@@ -114,7 +114,10 @@ class Witnesses:
             spread = (value - value.min()) / (np.ptp(value) or 1)
             model = models.transport_model(self.totals, influence / influence.max(), spread)
             left = max(self.deadline - time.monotonic(), 0)
-            if solve_milp(model, replace(self.options, time_limit=left)).objective is not None:
+            outcome = solve_milp(model, replace(self.options, time_limit=left))
+            if outcome.status == "interrupted":
+                raise KeyboardInterrupt
+            if outcome.objective is not None:
                 used = [cell for cell, flow in model.flow.items() if flow.value > 1e-12]
                 routing.support = residual.support.within(used)
                 routing.complete()

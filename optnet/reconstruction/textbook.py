@@ -42,7 +42,11 @@ def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
         for cell in model.cells:
             model.link[cell].set_value(int(cell in used))
         left = max(deadline - time.monotonic(), 0)
-        outcome = solve_milp(model, replace(recipe.options, time_limit=left), warm_start=True)
+        try:
+            outcome = solve_milp(model, replace(recipe.options, time_limit=left), warm_start=True)
+        except KeyboardInterrupt:
+            stopped = "interrupted"
+            break
         if outcome.bound is not None and outcome.status != "failed":
             bound = max(bound, math.ceil(outcome.bound - 1e-4))
         if outcome.status in ("time limit", "interrupted"):

@@ -4,9 +4,10 @@ import hashlib
 import json
 import os
 import signal
+import threading
 import warnings
-from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -113,7 +114,21 @@ def _on_cores(jobs: int, tasks: list[tuple[str, Task]]) -> Generator[tuple[str, 
     pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, **quiet)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*tasks (which were still|have been successfully)")
-        yield from pool(delayed(_perform)(*task) for task in tasks)
+        with _interrupts_ignored():
+            results = pool(delayed(_perform)(*task) for task in tasks)
+        yield from results
+
+
+@contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """Processes started here ignore Ctrl-C from their first instruction."""
+    ours = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN) if ours else None
+    try:
+        yield
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)
 
 
 def _on_dask(address: str, tasks: list[tuple[str, Task]]) -> Generator[tuple[str, Any]]:

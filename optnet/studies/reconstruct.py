@@ -9,7 +9,9 @@ import pandas as pd
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
 from optnet.errors import InputError, counted
-from optnet.files.loading import load, read_network
+from optnet.files.context import Reading
+from optnet.files.loading import absorb, load
+from optnet.files.networks import read_network
 from optnet.files.sources import is_path
 from optnet.reconstruction.measures.statistics import PERCENTAGES, statistics
 from optnet.reconstruction.methods import Built, build
@@ -132,9 +134,11 @@ def reconstruct(
 
 def stats(network: Any, *, decimal: str | None = None, encoding: str | None = None) -> Statistics:
     """The statistics of a network, in any form that `read_network` takes."""
-    read = read_network(network, decimal=decimal, encoding=encoding)
+    reading = Reading(decimal, encoding)
+    read = read_network(network, reading)
+    reading.warn()
     system = replace(load(read), label=str(network) if is_path(network) else "The network")
-    return Statistics(system, statistics(read), settings={})
+    return Statistics(absorb(system, reading), statistics(read), settings={})
 
 
 def sparsity(built: Built) -> str:

@@ -1,7 +1,8 @@
-"""Listing every block of one size, by meeting in the middle."""
+"""Listing every block, by meeting in the middle."""
 
 import time
 from collections.abc import Sequence
+from functools import reduce
 from math import comb
 from typing import NamedTuple
 
@@ -79,6 +80,32 @@ def list_blocks(
         if time.monotonic() > deadline:
             return Listing(blocks, False)
     return Listing(blocks, True)
+
+
+def list_every_block(nodes: Nodes, most: int, deadline: float) -> Listing:
+    """The blocks of all sizes, smallest first, where the nodes are few and so are the blocks."""
+    half = nodes.count // 2
+    entries = 2 ** min(nodes.count - half, 64)
+    if entries > MAX_TABLE or time.monotonic() + 3 * entries * _SECONDS_PER_ENTRY > deadline:
+        return Listing([], False)
+    # A sum's position, in binary, says which nodes of its half are in it.
+    low, high = (
+        reduce(lambda sums, x: np.append(sums, sums + x), part, np.zeros(1, np.uint64))
+        for part in (nodes.hashes[:half], -nodes.hashes[half:])
+    )
+    low_order, high_order = np.argsort(low), np.argsort(high)
+    start, stop = (np.searchsorted(low[low_order], high[high_order], x) for x in ("left", "right"))
+    if (stop - start).sum() > most:
+        return Listing([], False)
+    masks = (
+        int(high_order[at]) << half | rest
+        for at in np.flatnonzero(stop > start).tolist()
+        for rest in low_order[start[at] : stop[at]].tolist()
+    )
+    sets = (tuple(node for node in range(nodes.count) if mask >> node & 1) for mask in masks)
+    return Listing(
+        sorted((x for x in sets if x and nodes.is_block(x)), key=lambda x: (len(x), x)), True
+    )
 
 
 def _subsets(hashes: Hashes, size: int) -> tuple[Hashes, NDArray[np.uint16]]:

@@ -3,7 +3,7 @@
 import random
 import time
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -21,14 +21,21 @@ class Packer:
     def __init__(self, nodes: Nodes, stream: random.Random, deadline: float):
         self.nodes, self.stream, self.deadline = nodes, stream, deadline
 
-    def carve(self, whole: Iterable[int], work: float, smallest: int = 2) -> list[Block]:
-        """Split a block by taking out the smallest blocks first, at `work` sums per listing."""
+    def carve(
+        self, whole: Iterable[int], work: float, keep: Callable[[list[Block]], None] | None = None
+    ) -> list[Block]:
+        """Split a block by taking out the smallest blocks first, at `work` sums per listing.
+
+        `keep` is shown each split along the way, so that an interruption loses little.
+        """
         rest, found = set(whole), []
-        size, misses = smallest, 0
+        size, misses = 2, 0
         while size <= min(len(rest) // 2, _LARGEST) and time.monotonic() < self.deadline:
             pool, complete = self._sample(rest, size, work)
             packed, rest = self.settle(self.pack(pool), rest)
             found += packed
+            if keep and packed and rest:
+                keep([*found, tuple(sorted(rest))])
             misses += not packed
             if misses >= (1 if complete else _TRIES):
                 size, misses = size + 1, 0

@@ -14,7 +14,7 @@ from optnet import models
 from optnet.data.totals import Totals
 from optnet.errors import counted
 from optnet.progress import announce
-from optnet.reconstruction.blocks.listing import affordable, list_blocks
+from optnet.reconstruction.blocks.listing import affordable, list_blocks, list_every_block
 from optnet.reconstruction.blocks.nodes import Block, Nodes
 from optnet.reconstruction.blocks.packing import Packer
 from optnet.reconstruction.recipe import Estimate, Recipe
@@ -25,6 +25,8 @@ _SUMS_PER_SECOND = 1e7
 _QUICK_WORK = 1e5
 _MOST_LISTED = 200_000
 _MOST_COLUMNS = 12_000
+_LEAST_FOR_ALL_SIZES = 25
+_MOST_OF_ALL_SIZES = 1_000
 _SECONDS_PER_COLUMN = 2e-4
 _SECONDS_TO_START = 0.05
 
@@ -77,9 +79,10 @@ class Search:
 
     def run(self) -> None:
         if self._time_left() > 0 and self.nodes.count:
-            self._offer(self.packer.carve(range(self.nodes.count), _QUICK_WORK))
-            while self._list_next_size():
-                pass
+            self._offer(self.packer.carve(range(self.nodes.count), _QUICK_WORK, self._offer))
+            more = not self._list_all_sizes()
+            while more:
+                more = self._list_next_size()
             self._rearrange()
         self.cut_short |= self._time_left() <= 0
 
@@ -99,6 +102,16 @@ class Search:
         links = counted(self.base - len(self.best), "link")
         announce(f"anan: {links}, and no network has fewer than {self.bound:,}")
 
+    def _list_all_sizes(self) -> bool:
+        """Twenty or so banks with many digits have few blocks, but those may be of any size."""
+        if self.nodes.count < _LEAST_FOR_ALL_SIZES:
+            return False
+        halfway = self.deadline - self._time_left() / 2
+        blocks, complete = list_every_block(self.nodes, _MOST_OF_ALL_SIZES, halfway)
+        if complete:
+            self._learn(blocks, self.nodes.count)
+        return complete
+
     def _list_next_size(self) -> bool:
         """Raise the size up to which every block is known. False once that is no more use."""
         size, count = self.listed_size + 1, self.nodes.count
@@ -110,6 +123,11 @@ class Search:
         if not complete:
             self.cut_short |= len(blocks) <= most
             return False
+        self._learn(blocks, size)
+        return not self.proved and len(self.listed) <= _MOST_COLUMNS
+
+    def _learn(self, blocks: list[Block], size: int) -> None:
+        """Take in the blocks that complete the list up to `size`."""
         self.listed, self.listed_size = self.listed + blocks, size
         self.exact_bound = max(self.exact_bound, self.base - self._most_blocks())
         self.bound = max(self.bound, self.exact_bound)
@@ -117,7 +135,6 @@ class Search:
             self._complete(self.packer.pack(self.listed, worth=size + 2, sweeps=60))
         if blocks or self.listed or self.proved:
             self._solve()
-        return not self.proved and len(self.listed) <= _MOST_COLUMNS
 
     def _most_blocks(self) -> int:
         """A bound that needs no solver: each node is one part in its smallest block's size."""

@@ -10,7 +10,7 @@ from optnet.data.system import System
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#f0e442")
-BLUE, ORANGE, GREEN, RED, SKY = COLOURS[:5]
+BLUE, ORANGE, _, RED, SKY = COLOURS[:5]
 GREY, DARK = "#b5b5b5", "#333333"
 SMALL = 8
 WIDTH = 7.2
