@@ -26,10 +26,12 @@ class Counts(NamedTuple):
 def count(network: Network) -> Counts:
     if isinstance(network, FactoredNetwork):
         return _factored(network)
-    arcs = network.to_scipy()
-    arcs.data[:] = 1
-    if len(network.banks) <= _DENSE_BANKS and network.links > len(network.banks) ** 2 / 20:
-        arcs = arcs.toarray()
+    # Once Pyomo is loaded, importing scipy.sparse takes a second: far longer than a small count.
+    size = len(network.banks)
+    if size <= _DENSE_BANKS and (size <= 300 or network.links > size**2 / 20):
+        arcs: Any = np.sign(network.to_numpy())
+    else:
+        arcs = network.to_scipy().sign()
     mutual = arcs * arcs.T
     edges = arcs + arcs.T - mutual
     neighbours = edges.sum(axis=1)
