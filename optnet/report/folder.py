@@ -102,7 +102,7 @@ def _cascades(result: Result) -> list[Cascade]:
         case Stress():
             return list(result.runs[: len(result.statistics)])
         case Equilibria():
-            return [result.cases["worst"]]
+            return [result.cases["best"]]
         case Cascade():
             return [result]
     return []

@@ -1,7 +1,7 @@
 """The least cash for a given number of failures, or the fewest failures for a budget."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -62,7 +62,10 @@ class Bailout(Result):
     @property
     def frontier(self) -> pd.DataFrame:
         """The least cost found for other numbers of failures."""
-        rows = sorted({(plan.failures, plan.cost, plan.optimal) for plan in self._frontier})
+        rows: list[tuple[int, float, bool]] = []
+        for plan in sorted(self._frontier, key=lambda x: (x.failures, x.cost, not x.optimal)):
+            if not rows or plan.cost < rows[-1][1]:
+                rows.append((plan.failures, plan.cost, plan.optimal))
         return pd.DataFrame(rows, columns=["failures", "cost", "optimal"])
 
     @property
@@ -154,10 +157,11 @@ def bailout(
         raise SolverError(f"The plan failed its exact check. {verdict.reason}")
     others = {"no rescue": rescue.unaided, "top up round 1": rescue.naive()}
     steps = np.linspace(0, rescue.unaided.failures, min(frontier, economy.size + 1))
-    points, tracing = [], Rescue(economy, protected, job.options)
+    points = [replace(plan, optimal=plan.optimal and budget is None)] * bool(frontier)
+    brief = replace(job.options, time_limit=job.options.time_limit / max(frontier - 2, 1))
     for allowed in np.unique(steps.round()).tolist():
         announce(f"Solving the bailout MILP for at most {allowed:,.0f} failures")
-        points.append(tracing.cheapest(int(allowed)))
+        points.append(Rescue(economy, protected, brief).cheapest(int(allowed)))
     model = rescue.builder(None if max_failures is None else most, budget)
     shown = job.settings(method=name, theta=rule.theta, beta=rule.beta)
     shown |= {"max_failures": max_failures, "budget": budget, "protect": economy.ids(protected)}

@@ -86,7 +86,7 @@ class Comparison(Result):
             nearest = self.draws.groupby("method", sort=False)["cosine"].median().round(6).idxmax()
             text += f" By cosine, {nearest} is nearest the truth."
         if self._rule:
-            names = f": {listing(map(self.system.title, self.disagree), 8)}" * bool(self.disagree)
+            names = f" ({listing(map(self.system.title, self.disagree), 8)})" * bool(self.disagree)
             text += (
                 f" The network decides the fate of {counted(len(self.disagree), 'bank')}{names}."
             )

@@ -59,7 +59,7 @@ class Equilibria(Result):
         )
         if self.self_fulfilling:
             names = listing(map(self.system.title, self.self_fulfilling), 8)
-            text += f" Failing only through self-fulfilling expectations: {names}."
+            text += f" The rest of those ({names}) fail only through self-fulfilling expectations."
         return text + " A CHECK FAILED: see what is proved." * (not self.passed)
 
     @property

@@ -62,7 +62,7 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
         names.append(system.title(run.network.banks[top]) if origin[top] > 0 else "")
     rows, left = np.arange(len(shown)), np.zeros(len(shown))
     kinds = {
-        "its own assets": style.GREY,
+        "its own losses": style.GREY,
         "the bank named on the right": style.RED,
         "all others": style.SKY,
     }

@@ -96,10 +96,15 @@ def value_ranges(result: Bounds, ax: Axes | None = None) -> Axes:
         if len(rows := shown[shown["status"] == status]):
             ax.hlines(rows.index, rows["at_least"], rows["at_most"], colour, linewidth=1)
             found = rows["lowest_found"], rows["highest_found"]
-            ax.hlines(rows.index, *found, colour, linewidth=4, label=status, capstyle="round")
+            ax.hlines(rows.index, *found, colour, linewidth=4, label=status)
+            ax.scatter(rows["at_most"], rows.index, 14, colour, marker="|", linewidths=1)
+    reach = 4 * shown[["lowest_found", "at_most"]].abs().max().max()
+    if cut := bool(shown["at_least"].min() < -reach < 0):
+        ax.set_xlim(-reach, max(shown["at_most"].max(), 0) + reach / 20)
     ax.axvline(0, color="black", linewidth=0.8)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel("value over equity, less θ (thin: proved range; thick: found)")
+    thin = "proved range" + ", cut off at the left" * cut
+    ax.set_xlabel(f"value over equity, less θ (thin: {thin}; thick: found)")
     style.name_rows(ax, shown["name"])
     style.legend_below(ax)
     return ax

@@ -27,7 +27,7 @@ from optnet.studies.sensitivity.judge import Answers, judge
 from optnet.studies.sensitivity.rounding import DIGITS, links_when_rounded
 
 _SECONDS = 5.0
-# The textbook model finishes on about eight banks at most, however long it is given.
+# At real sizes the textbook model does not finish in any time worth waiting for.
 _TEXTBOOK_SECONDS = 1.0
 _GRACE_SECONDS = 30.0
 _COLUMNS = "model solver settings claimed holds objective bound error seconds version note"
