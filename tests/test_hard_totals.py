@@ -142,6 +142,17 @@ def test_known_cells_are_kept(method, seed):
     assert [network.to_numpy()[cell] for cell in pairs] == [truth[cell] for cell in pairs]
 
 
+def test_knowledge_that_fits_to_rounding_is_never_refused():
+    """Float totals miss their cells in the last digit, which a tiny counterparty cannot absorb."""
+    for seed in range(400):
+        noise = np.random.default_rng(seed)
+        truth = random_matrix(seed, 4) * 10 ** noise.uniform(0, 12, (4, 4))
+        truth[1:, 1:] *= 1e-8
+        known = np.where(noise.random((4, 4)) < 0.4, truth, np.nan)
+        network = optnet.reconstruct(sums(truth), "hala", known=known, probabilities=truth).network
+        assert_fits(network, *sums(truth))
+
+
 @pytest.mark.parametrize(
     ("known", "message"),
     [

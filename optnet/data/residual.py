@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,11 +56,11 @@ class Residual:
         closed = by_lender((i, j) for i, j, _ in known.triples())
         problem = cls(banks, {}, {}, unit, replace(support or Support(), closed=closed), known)
         amounts = whole[2 * size :]
-        return replace(
-            problem,
-            lend=problem._less_known(lend, known.lender.tolist(), amounts, "lends"),
-            borrow=problem._less_known(borrow, known.borrower.tolist(), amounts, "borrows"),
-        )._routable(lend, borrow)
+        left = (
+            problem._less_known(lend, known.lender.tolist(), amounts, "lends"),
+            problem._less_known(borrow, known.borrower.tolist(), amounts, "borrows"),
+        )
+        return problem._routable(*left, lend, borrow)
 
     @property
     def known_links(self) -> int:
@@ -99,53 +100,52 @@ class Residual:
 
     def _less_known(
         self, totals: list[int], owners: list[int], amounts: list[int], verb: str
-    ) -> dict[int, int]:
+    ) -> list[int]:
         left = totals.copy()
         for bank, amount in zip(owners, amounts, strict=True):
             left[bank] -= amount
-        for bank in set(owners):
-            if abs(left[bank]) * _ROUNDING <= totals[bank]:
-                left[bank] = 0
         over = [
             f"Bank {self.banks[bank]} {verb} {self.amount(totals[bank]):.12g} in all, but its "
             f"known exposures add up to {self.amount(totals[bank] - rest):.12g}."
             for bank, rest in enumerate(left)
-            if rest < 0
+            if -rest * _ROUNDING > totals[bank]
         ]
         if over:
             raise InfeasibleError("\n".join([*over[:20], "Correct the known cells or the totals."]))
-        return _positive(left)
+        return left
 
-    def _routable(self, assets: list[int], liabilities: list[int]) -> Residual:
-        # Small banks go first, so that rounding is left with banks large enough to bear it.
-        routing = Routing(
-            dict(sorted(self.lend.items(), key=lambda item: assets[item[0]])),
-            dict(sorted(self.borrow.items(), key=lambda item: liabilities[item[0]])),
-            self.support,
-        )
-        routing.complete()
-        if any(left * _ROUNDING > assets[bank] for bank, left in routing.lend.items()):
-            lenders, borrowers = routing.cut
-            raise InfeasibleError(self._conflict(lenders, borrowers))
-        if short := [b for b, left in routing.borrow.items() if left * _ROUNDING > liabilities[b]]:
-            raise InfeasibleError(
-                f"No network fits: no lender is left for {listing(self.banks[b] for b in short)}. "
-                "Open a link to them, or correct the known cells or the totals."
-            )
-        lend = {bank: whole - routing.lend.get(bank, 0) for bank, whole in self.lend.items()}
-        borrow = {bank: whole - routing.borrow.get(bank, 0) for bank, whole in self.borrow.items()}
-        return replace(
-            self,
-            lend={bank: whole for bank, whole in lend.items() if whole},
-            borrow={bank: whole for bank, whole in borrow.items() if whole},
-        )
+    def _routable(
+        self, lend: list[int], borrow: list[int], assets: list[int], liabilities: list[int]
+    ) -> Residual:
+        """Amounts that can be routed exactly, and are within rounding of those given."""
+        lenders, borrowers = _Range.of(lend, assets), _Range.of(borrow, liabilities)
+        routing = Routing(lenders.clean, borrowers.clean, self.support)
+        if not routing.complete() or routing.borrow:
+            # Serve everyone's least first, letting the other side stretch; then top up. A path
+            # never lowers a bank's sum, so this finds a routing within the ranges if there is one.
+            routing = Routing(lenders.least, borrowers.least, self.support)
+            routing.complete()
+            if not routing.aim(lenders.least, borrowers.most):
+                raise InfeasibleError(self._conflict(*routing.cut, lend, borrow))
+            routing.aim(lenders.most, borrowers.least)
+            if routing.borrow:
+                raise InfeasibleError(
+                    f"No network fits: no lender is left for "
+                    f"{listing(self.banks[bank] for bank in routing.borrow)}. Open a link to them, "
+                    "or correct the known cells or the totals."
+                )
+            routing.aim(lenders.clean, borrowers.clean)
+        lent, borrowed = routing.placed()
+        return replace(self, lend=dict(sorted(lent.items())), borrow=dict(sorted(borrowed.items())))
 
-    def _conflict(self, lenders: set[int], borrowers: set[int]) -> str:
+    def _conflict(
+        self, lenders: set[int], borrowers: set[int], lend: list[int], borrow: list[int]
+    ) -> str:
         def named(banks: set[int]) -> str:
             return listing((self.banks[bank] for bank in sorted(banks)), 10)
 
-        offered = self.amount(sum(self.lend[bank] for bank in lenders))
-        taken = self.amount(sum(self.borrow[bank] for bank in borrowers))
+        offered = self.amount(sum(lend[bank] for bank in lenders))
+        taken = self.amount(sum(borrow[bank] for bank in borrowers))
         outlet = (
             f"the only borrowers open to them ({named(borrowers)}) can take {taken:.12g}"
             if borrowers
@@ -158,8 +158,25 @@ class Residual:
         )
 
 
+class _Range(NamedTuple):
+    """What each bank may have left, given rounding. `clean` has no remainder that is only dust."""
+
+    least: dict[int, int]
+    clean: dict[int, int]
+    most: dict[int, int]
+
+    @classmethod
+    def of(cls, left: list[int], totals: list[int]) -> _Range:
+        pairs = [(rest, total // _ROUNDING) for rest, total in zip(left, totals, strict=True)]
+        return cls(
+            _positive([rest - slack for rest, slack in pairs]),
+            _positive([rest if rest > slack else 0 for rest, slack in pairs]),
+            _positive([rest + slack for rest, slack in pairs]),
+        )
+
+
 def _positive(amounts: list[int]) -> dict[int, int]:
-    return {bank: amount for bank, amount in enumerate(amounts) if amount}
+    return {bank: amount for bank, amount in enumerate(amounts) if amount > 0}
 
 
 def _integers(values: Floats) -> tuple[list[int], Fraction]:

@@ -77,6 +77,24 @@ class Routing:
             pass
         return not self.lend
 
+    def placed(self) -> tuple[dict[int, int], dict[int, int]]:
+        """What each bank has lent and borrowed so far."""
+        lent: dict[int, int] = {}
+        borrowed: dict[int, int] = {}
+        for (lender, borrower), amount in self.flow.items():
+            _shift(lent, lender, amount)
+            _shift(borrowed, borrower, amount)
+        return lent, borrowed
+
+    def aim(self, lend: Mapping[int, int], borrow: Mapping[int, int]) -> bool:
+        """Keep what is placed, and `complete` towards new totals. A bank past its own stays so."""
+        self.lend, self.borrow = (
+            {bank: x - done.get(bank, 0) for bank, x in wanted.items() if x > done.get(bank, 0)}
+            for wanted, done in zip((lend, borrow), self.placed(), strict=True)
+        )
+        self._borrowers |= set(borrow)
+        return self.complete()
+
     def _fill(self) -> None:
         """The north-west corner rule, skipping closed cells."""
         waiting = deque(self.borrow)
