@@ -57,6 +57,8 @@ def _clarabel_settings(options: Options) -> dict[str, Any]:
     settings["equilibrate_enable"] = settings["presolve_enable"] = options.presolve
     if options.tolerance is not None:
         settings |= dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), options.tolerance)
+        # Its default of 1e-8 stalls the solve short of a smaller tolerance.
+        settings["static_regularization_constant"] = min(options.tolerance, 1e-8)
     return settings
 
 
