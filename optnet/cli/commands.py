@@ -88,17 +88,20 @@ def stress(options: Options) -> bool:
 @command(f"system method__build out__network matrix {READING} {BUILDING} write_model json")
 def reconstruct(options: Options) -> bool:
     """Rebuild one network from the totals."""
+    from optnet.cli.running import analyse
     from optnet.files.exports import require_network_path
 
     out, matrix = options.pop("out", None), bool(options.pop("matrix", False))
     if out:
         require_network_path(out)
-    if "write_model" in options and options.get("method") != "anan":
+    exact = options.get("method") == "anan"
+    if "write_model" in options and not exact:
         raise optnet.InputError("--write-model exports a MILP, and only --method anan has one.")
-    return _analyse(
-        "reconstruct",
+    return analyse(
+        optnet.reconstruct,
         options,
         (out, lambda result, path: optnet.write_network(result.network, path, matrix=matrix)),
+        patient=exact,
     )
 
 

@@ -8,19 +8,18 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from optnet.cli.status import progress
+from optnet.cli.status import CLEAR_LINE, progress
 from optnet.data.result import Result
 from optnet.errors import InputError, Notice, OptnetError, require_choice
 from optnet.files import exports, writing
 from optnet.files.sources import folder_tables
 from optnet.report.terminal import print_result, printable
-from optnet.studies.reconstruct import reconstruct
 
 Options = dict[str, Any]
 
 
 def say(message: str) -> None:
-    clear = "\r\033[K" if sys.stderr.isatty() else ""
+    clear = CLEAR_LINE if sys.stderr.isatty() else ""
     print(clear + printable(message), file=sys.stderr, flush=True)
 
 
@@ -43,12 +42,15 @@ def run(command: Callable[[Options], bool], options: Options) -> int:
 
 
 def analyse(
-    study: Callable[..., Result], options: Options, *files: tuple[Path | None, Callable[..., Any]]
+    study: Callable[..., Result],
+    options: Options,
+    *files: tuple[Path | None, Callable[..., Any]],
+    patient: bool = False,
 ) -> bool:
     """Run a study, write what was asked for, and print the result.
 
     Each of `files` is a path, or None if it is not wanted, and a function of the result and a path
-    that writes it. Every path is tried before the study starts.
+    that writes it. Every path is tried before the study starts. `patient` is as in `progress`.
     """
     as_json, out = options.pop("json", False), options.pop("out", None)
     form, model = options.pop("figure_format", "svg"), options.pop("write_model", None)
@@ -63,7 +65,7 @@ def analyse(
         exports.require_model_path(model, inputs)
     # Libraries log to standard output, which is kept for the result.
     with (
-        progress(patient=options.get("method") == "anan" and study is reconstruct),
+        progress(patient),
         redirect_stdout(sys.stderr),
     ):
         result = study(**options)
@@ -96,8 +98,7 @@ def _named_inputs(options: Options) -> list[Path]:
 
 
 def _write_models(result: Result, path: Path) -> list[Path]:
-    if not (models := result.models()):
-        raise InputError("--write-model exports a MILP, and only --method anan has one here.")
+    models = result.models()
     paths = [
         path.with_stem(f"{path.stem}-{name}") if at else path for at, name in enumerate(models)
     ]

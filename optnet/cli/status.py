@@ -15,7 +15,7 @@ from optnet.report.terminal import printable
 
 _LOG_SECONDS = 5.0
 _GRACE_SECONDS = 2.0
-_CLEAR = "\r\033[K"
+CLEAR_LINE = "\r\033[K"
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def progress(patient: bool = False) -> Iterator[None]:
     wakeup.setblocking(False)
 
     def write(text: str) -> None:
-        os.write(screen, (_CLEAR * live + text).encode(sys.getfilesystemencoding(), "replace"))
+        os.write(screen, (CLEAR_LINE * live + text).encode(sys.getfilesystemencoding(), "replace"))
 
     def watch() -> None:
         presses = 0

@@ -1,7 +1,6 @@
 """Every equilibrium between the best and the worst."""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -58,9 +57,8 @@ def confirm_no_others(valuation: Valuation, listed: list[Mask], options: Options
     deadline, pending = time.monotonic() + options.time_limit, listed
     for _ in range(_MOST_NEAR_MISSES):
         for failed in pending:
-            exclude(model, set(np.flatnonzero(failed).tolist()), range(economy.size))
-        left = max(deadline - time.monotonic(), 0)
-        outcome, failed = solve_for_failures(model, replace(options, time_limit=left))
+            exclude(model, set(np.flatnonzero(failed).tolist()))
+        outcome, failed = solve_for_failures(model, options.until(deadline))
         if outcome.status == "infeasible":
             return Agreement(True)
         if outcome.objective is None:

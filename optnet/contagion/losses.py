@@ -30,10 +30,6 @@ class Losses:
             by_round.append(float(loss[banks].sum()))
         return cls(direct[banks], passed_on[banks], indirect[banks], by_round)
 
-    @property
-    def total(self) -> float:
-        return float(self.direct.sum() + self.passed_on.sum() + self.indirect.sum())
-
 
 def vulnerability(direct: Floats, indirect: Floats, equity: Floats) -> dict[str, Floats | Indices]:
     """The share of equity lost, capped at 1 with the direct part first. Ties share a rank."""

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Mask, decimals, exactly
 from optnet.data.economy import Economy
 from optnet.errors import InfeasibleError, SolverError
-from optnet.solvers.outcome import Options
+from optnet.solvers.outcome import Options, whole_bound
 
 # A plan counts as the cheapest if it is within this share of the solver's bound.
 COST_GAP = 1e-6
@@ -30,7 +30,7 @@ class Plan:
     optimal: bool = False
     least_cost: float | None = None
 
-    @property
+    @cached_property
     def cost(self) -> float:
         with exactly():
             return float(decimals(self.cash).sum())
@@ -104,7 +104,7 @@ class Rescue:
     def within(self, budget: float) -> Plan:
         """The fewest failures that this budget allows, at the least cost."""
         bound, failed = self._solve(self.builder(None, budget)())
-        fewest = 0 if bound is None else int(np.ceil(bound - 1e-4))
+        fewest = 0 if bound is None else whole_bound(bound)
         plans = [] if (self.unaided.failed & self.protect).any() else [self.unaided]
         if failed is not None:
             plans.append(self._letting_fail(failed))
@@ -146,8 +146,7 @@ class Rescue:
 
     def _solve(self, model: Any) -> tuple[float | None, Mask | None]:
         for tolerance in (TIGHT, None):
-            left = max(self.deadline - time.monotonic(), 0)
-            options = replace(self.options, time_limit=left, tolerance=tolerance)
+            options = replace(self.options.until(self.deadline), tolerance=tolerance)
             outcome, failed = solve_for_failures(model, options)
             if usable := outcome.status in ("optimal", "time limit"):
                 break

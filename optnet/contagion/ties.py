@@ -74,8 +74,9 @@ def _shortened(values: Decimals) -> Decimals:
 
 def _depended_on(economy: Economy, banks: Mask) -> Indices:
     """The banks, their borrowers, those banks' borrowers, and so on."""
+    reverse = economy.exposures.transpose()
     while True:
-        wider = banks | (economy.exposures.transpose().dot(banks.astype(float)) > 0)
+        wider = banks | (reverse.dot(banks.astype(float)) > 0)
         if (wider == banks).all():
             return np.flatnonzero(banks)
         banks = wider

@@ -1,7 +1,6 @@
 """Looking for networks in which a given bank fails, or survives."""
 
 import time
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -52,7 +51,7 @@ class Witnesses:
             np.minimum(self.lowest, values),
             np.maximum(self.highest, values),
         )
-        self.losses.append(float((base.total * (1 - values))[: len(base.system.banks)].sum()))
+        self.losses.append(base.total_loss(values))
         fails = open_question & found.failed & (self.fails_in < 0)
         survives = open_question & ~found.failed & (self.survives_in < 0)
         if (fails | survives).any():
@@ -113,8 +112,7 @@ class Witnesses:
 
             spread = (value - value.min()) / (np.ptp(value) or 1)
             model = models.transport_model(self.totals, influence / influence.max(), spread)
-            left = max(self.deadline - time.monotonic(), 0)
-            outcome = solve_milp(model, replace(self.options, time_limit=left))
+            outcome = solve_milp(model, self.options.until(self.deadline))
             if outcome.status == "interrupted":
                 raise KeyboardInterrupt
             if outcome.objective is not None:

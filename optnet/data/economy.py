@@ -122,6 +122,10 @@ class Economy:
         """What each bank pays if it fails."""
         return self.beta * self.theta * self.equity
 
+    def total_loss(self, values: Floats) -> float:
+        """The fall in all banks' total value at these relative values."""
+        return float((self.total * (1 - values))[: len(self.system.banks)].sum())
+
     def ids(self, chosen: Mask) -> tuple[str, ...]:
         """The ids of the chosen banks, never the outside counterparty."""
         banks = self.system.banks

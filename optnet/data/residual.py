@@ -87,6 +87,10 @@ class Residual:
             unit=self.unit / factor,
         )
 
+    def open_cells(self) -> list[tuple[int, int]]:
+        """Every lender and borrower between whom something may be placed."""
+        return [(i, j) for i in self.lend for j in self.borrow if self.support.allows(i, j)]
+
     def routing(self) -> Routing:
         return Routing(self.lend, self.borrow, self.support)
 

@@ -44,9 +44,9 @@ def equilibrium_model(
     return model
 
 
-def exclude(model: Any, failed: Collection[int], among: Collection[int]) -> None:
-    """Cut off one pattern of failures among the given banks."""
-    changes = (1 - model.fails[i] if i in failed else model.fails[i] for i in among)
+def exclude(model: Any, failed: Collection[int]) -> None:
+    """Cut off one pattern of failures."""
+    changes = (1 - model.fails[i] if i in failed else model.fails[i] for i in model.banks)
     model.cuts.add(pyo.quicksum(changes) >= 1)
 
 

@@ -24,9 +24,7 @@ def textbook_model(totals: Totals, *, big_m: str = "tight", scale: bool = True) 
             "Use the block formulation, which is the default."
         )
     lend, borrow = (side.tolist() for side in residual.floats())
-    cells = [
-        (i, j) for i in residual.lend for j in residual.borrow if residual.support.allows(i, j)
-    ]
+    cells = residual.open_cells()
     room = {(i, j): min(lend[i], borrow[j]) for i, j in cells}
     cap = room if big_m == "tight" else dict.fromkeys(cells, sum(lend))
     unit = room if scale else dict.fromkeys(cells, 1.0)

@@ -16,9 +16,7 @@ def transport_model(totals: Totals, influence: Floats, value: Floats) -> Any:
     residual = totals.residual
     lend, borrow = (side.tolist() for side in residual.floats())
     unit = sum(lend) / len(residual.lend)
-    cells = [
-        (i, j) for i in residual.lend for j in residual.borrow if residual.support.allows(i, j)
-    ]
+    cells = residual.open_cells()
 
     model = pyo.ConcreteModel("transport")
     model.flow = pyo.Var(cells, domain=pyo.NonNegativeReals)

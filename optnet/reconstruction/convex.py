@@ -64,8 +64,7 @@ def maxe_convex(totals: Totals, recipe: Recipe) -> Estimate:
     options = replace(recipe.options, solver=solver, tolerance=tolerance)
     deadline, attempts = time.monotonic() + options.time_limit, []
     for unit in problem.units():
-        left = max(deadline - time.monotonic(), 0)
-        attempts.append(attempt(problem, unit, replace(options, time_limit=left)))
+        attempts.append(attempt(problem, unit, options.until(deadline)))
         if attempts[-1].distance <= AGREEMENT or time.monotonic() > deadline:
             break
     best = min(attempts, key=lambda tried: tried.distance)

@@ -1,6 +1,5 @@
 """Minimum density by the textbook MILP, with every answer rerouted in exact integers."""
 
-import math
 import time
 from dataclasses import replace
 from functools import partial
@@ -17,7 +16,7 @@ from optnet.reconstruction.blocks.nodes import without_cycles
 from optnet.reconstruction.blocks.search import anan_blocks
 from optnet.reconstruction.heuristic import anan_heuristic
 from optnet.reconstruction.recipe import Estimate, Recipe
-from optnet.solvers.outcome import MILP_SOLVERS
+from optnet.solvers.outcome import MILP_SOLVERS, whole_bound
 
 Cell = tuple[int, int]
 
@@ -41,14 +40,13 @@ def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
         used = {(i, j) for i, j, _ in best.cells().triples()}
         for cell in model.cells:
             model.link[cell].set_value(int(cell in used))
-        left = max(deadline - time.monotonic(), 0)
         try:
-            outcome = solve_milp(model, replace(recipe.options, time_limit=left), warm_start=True)
+            outcome = solve_milp(model, recipe.options.until(deadline), warm_start=True)
         except KeyboardInterrupt:
             stopped = "interrupted"
             break
         if outcome.bound is not None and outcome.status != "failed":
-            bound = max(bound, math.ceil(outcome.bound - 1e-4))
+            bound = max(bound, whole_bound(outcome.bound))
         if outcome.status in ("time limit", "interrupted"):
             stopped = outcome.status
         if outcome.objective is None:

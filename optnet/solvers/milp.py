@@ -58,10 +58,6 @@ def solve_milp(model: Any, options: Options, warm_start: bool = False) -> Outcom
             reply = _scip(model, options, warm_start)
         else:
             reply = _program(model, solver, options)
-    if solver == "cbc" and reply.message == "infeasible":
-        # CBC also says this when its time runs out in preprocessing.
-        spent = time.perf_counter() - start >= options.time_limit
-        reply = reply._replace(message="maxTimeLimit") if spent else reply
     objective = violation = None
     if reply.loaded:
         violation = _violation(model)
@@ -147,6 +143,7 @@ def _reply(results: Any, applied: dict[str, Any]) -> _Reply:
 
 def _program(model: Any, name: str, options: Options) -> _Reply:
     """CBC and GLPK are programs, which only Pyomo's older interface runs."""
+    start = time.perf_counter()
     settings = _cbc_settings(options) if name == "cbc" else _glpk_settings(options)
     solver = pyo.SolverFactory(name)
     version = ".".join(map(str, solver.version()[:3]))
@@ -165,6 +162,10 @@ def _program(model: Any, name: str, options: Options) -> _Reply:
     loaded = message in ("optimal", "maxTimeLimit", "feasible") and len(results.solution) > 0
     if loaded:
         model.solutions.load_from(results)
+    spent = time.perf_counter() - start >= options.time_limit
+    if name == "cbc" and message == "infeasible" and spent:
+        # CBC also says this when its time runs out in preprocessing.
+        message = "maxTimeLimit"
     # The bound of a stopped search is scraped from the log, and is not reliable.
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     bound = pyo.value(objective, exception=False) if loaded and message == "optimal" else None

@@ -1,7 +1,9 @@
 """What to ask of a solver, and what came back."""
 
 import importlib.util
+import math
 import shutil
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
@@ -32,6 +34,11 @@ def missing(solver: str) -> str | None:
     return None if found else f"The solver {solver} is not installed. To get it: {remedy}."
 
 
+def whole_bound(bound: float) -> int:
+    """A solver's lower bound on a count, rounded up with room for its tolerance."""
+    return math.ceil(bound - 1e-4)
+
+
 @dataclass(frozen=True)
 class Options:
     """The same options for every solver. None leaves a solver's own default."""
@@ -55,6 +62,10 @@ class Options:
     def among(self, solvers: tuple[str, ...]) -> Self:
         """For work with both kinds of model: the chosen solver applies only to its own kind."""
         return self if self.solver in solvers else replace(self, solver=None)
+
+    def until(self, deadline: float) -> Self:
+        """The same options with the time that is left, by `time.monotonic`."""
+        return replace(self, time_limit=max(deadline - time.monotonic(), 0))
 
     def choose(self, solvers: tuple[str, ...]) -> str:
         """The solver to use for a model that one of `solvers` must solve."""

@@ -82,8 +82,7 @@ class Bounds(Result):
     @property
     def total_loss(self) -> Mapping[str, float | None]:
         """The fall in all banks' total value: proved outer bounds, beside the extremes found."""
-        total, size = self._envelope.economy.total, len(self.system.banks)
-        most, least = (float(total[:size] @ (1 - values[:size])) for values in self._outer)
+        most, least = map(self._envelope.economy.total_loss, self._outer)
         return {
             "at_least": least if np.isfinite(least) else None,
             "lowest_found": min(self._found.losses, default=None),

@@ -12,6 +12,7 @@ from optnet.contagion.certificate import inputs, network_from, stated_network
 from optnet.data.economy import Economy, Rule
 from optnet.data.result import FORMAT
 from optnet.data.system import System
+from optnet.data.totals import TOLERANCE
 from optnet.errors import InputError, listing
 from optnet.files.loading import Inputs, load
 from optnet.files.sources import is_path
@@ -109,7 +110,7 @@ def _differences(data: Mapping[str, Any], system: System, rule: Rule) -> Iterato
             yield "the known cells differ"
         return
     errors = system.totals.errors(network)
-    if not errors.max() <= 1e-9:
+    if not errors.max() <= TOLERANCE:
         yield f"its network misses the totals of bank {banks[int(errors.argmax())]}"
     if system.network and stated_network(system.network) != stated_network(network):
         yield "its network is not the given one"

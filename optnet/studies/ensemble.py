@@ -100,7 +100,7 @@ def best_case(system: System, network: Network, rule: Rule) -> tuple[list[int], 
     """The positions of the banks that fail, and the size of the damage."""
     found, size = equilibrium(Economy.of(system, network, rule)), len(system.banks)
     failed = np.flatnonzero(found.failed[:size]).tolist()
-    loss = float((found.economy.total * (1 - found.last.values))[:size].sum())
+    loss = found.economy.total_loss(found.last.values)
     return failed, {"failures": len(failed), "rounds": len(found.rounds), "total_loss": loss}
 
 

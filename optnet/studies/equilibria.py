@@ -85,12 +85,14 @@ class Equilibria(Result):
         confirmed = self._no_others is None or self._no_others.passed
         return confirmed and all(run.passed for run in self.cases.values())
 
-    def tables(self) -> dict[str, Table]:
+    def _margins(self) -> pd.DataFrame:
         best, worst = (self.cases[case].banks for case in CASES)
         fails = np.select([best["failed"], worst["failed"]], ["always", "if expected"], "never")
-        banks = best[["bank", "name"]].assign(
+        return best[["bank", "name"]].assign(
             fails=fails, best_margin=best["margin"], worst_margin=worst["margin"]
         )
+
+    def tables(self) -> dict[str, Table]:
         certain = set(self.best)
         further = ([self.system.title(x) for x in each if x not in certain] for each in self.all)
         listed = pd.DataFrame(
@@ -102,7 +104,7 @@ class Equilibria(Result):
         return {
             "banks": Table(
                 "Each bank's distance from its threshold",
-                banks.sort_values("best_margin", kind="stable"),
+                self._margins().sort_values("best_margin", kind="stable"),
                 ("best_margin", "worst_margin"),
                 ("bank",),
                 note="The margin is value over equity, less θ.",
@@ -130,7 +132,7 @@ class Equilibria(Result):
             },
             "milp_agrees": False if False in answers else None if None in answers else True,
             "certified": all(run.certified for run in runs),
-            "banks": self.tables()["banks"].frame.sort_index(),
+            "banks": self._margins(),
         }
 
 

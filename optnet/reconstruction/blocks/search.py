@@ -18,7 +18,7 @@ from optnet.reconstruction.blocks.listing import affordable, list_blocks, list_e
 from optnet.reconstruction.blocks.nodes import Block, Nodes
 from optnet.reconstruction.blocks.packing import Packer
 from optnet.reconstruction.recipe import Estimate, Recipe
-from optnet.solvers.outcome import MILP_SOLVERS, Outcome
+from optnet.solvers.outcome import MILP_SOLVERS, Outcome, whole_bound
 
 # Effort follows the time limit and not the clock, so that a search that ends in time repeats.
 _SUMS_PER_SECOND = 1e7
@@ -133,7 +133,7 @@ class Search:
         self.bound = max(self.bound, self.exact_bound)
         if blocks and not self.proved:
             self._complete(self.packer.pack(self.listed, worth=size + 2, sweeps=60))
-        if blocks or self.listed or self.proved:
+        if self.listed or self.proved:
             self._solve()
 
     def _most_blocks(self) -> int:
@@ -175,7 +175,7 @@ class Search:
         outcome = solve_milp(model, replace(self.options, time_limit=share), warm_start=True)
         self.outcome = outcome
         if outcome.bound is not None and outcome.status != "failed":
-            bound = math.ceil(outcome.bound - 1e-4)
+            bound = whole_bound(outcome.bound)
             if bound <= self.base - len(self.best):
                 self.bound = max(self.bound, bound)
         if outcome.status == "interrupted":
