@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import optnet
-from optnet.contagion.crosscheck import model_of
 from optnet.files.exports import write_model
+from optnet.proofs.crosscheck import model_of
 from optnet.reconstruction.convex import Problem
 
 BANKS = {

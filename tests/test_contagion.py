@@ -5,8 +5,9 @@ import pytest
 from oracles import METHODS, MILP_SOLVERS, Toy, exact, positions, random_matrix
 
 import optnet
-from optnet.contagion import crosscheck, valuation
+from optnet.contagion import valuation
 from optnet.contagion.cascade import first_failure_thetas
+from optnet.proofs import crosscheck
 
 
 @pytest.mark.parametrize("ties", [False, True])

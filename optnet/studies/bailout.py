@@ -9,8 +9,6 @@ import pandas as pd
 
 from optnet import checker
 from optnet.contagion.cascade import equilibrium
-from optnet.contagion.certificate import certificate
-from optnet.contagion.rescue import COST_GAP, Plan, Rescue
 from optnet.data.arrays import Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network
@@ -18,6 +16,8 @@ from optnet.data.result import Result, Table, show
 from optnet.data.system import System
 from optnet.errors import InputError, SolverError, counted, listing, require_at_least, whole_number
 from optnet.progress import announce
+from optnet.proofs.certificate import certificate
+from optnet.proofs.rescue import COST_GAP, Plan, Rescue
 from optnet.studies.job import Job, Settings, by_bank, several
 from optnet.studies.rules import assumed, describe, one_rule
 

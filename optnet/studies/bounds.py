@@ -8,8 +8,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from optnet.contagion.envelope import Envelope, envelope
-from optnet.contagion.witnesses import Witnesses
+from optnet.bounds.envelope import Envelope, envelope
+from optnet.bounds.witnesses import Witnesses
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network

@@ -9,14 +9,14 @@ import pandas as pd
 
 from optnet import checker
 from optnet.contagion.cascade import Equilibrium, equilibrium
-from optnet.contagion.certificate import certificate
-from optnet.contagion.crosscheck import Agreement
 from optnet.contagion.losses import Losses, vulnerability
-from optnet.contagion.smt import smt_script
 from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
 from optnet.errors import counted
+from optnet.proofs.certificate import certificate
+from optnet.proofs.crosscheck import Agreement
+from optnet.proofs.smt import smt_script
 from optnet.studies.job import Job, Settings, by_bank
 from optnet.studies.rules import assumed, describe, one_rule
 

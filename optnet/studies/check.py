@@ -8,7 +8,6 @@ from decimal import Decimal
 from typing import Any, Unpack
 
 from optnet import checker
-from optnet.contagion.certificate import inputs, network_from, stated_network
 from optnet.data.economy import Economy, Rule
 from optnet.data.result import FORMAT
 from optnet.data.system import System
@@ -16,6 +15,7 @@ from optnet.data.totals import TOLERANCE
 from optnet.errors import InputError, listing
 from optnet.files.loading import Inputs, load
 from optnet.files.sources import is_path
+from optnet.proofs.certificate import inputs, network_from, stated_network
 from optnet.studies.rules import one_rule
 
 _STATED = ("banks", "external", "shocked", "equity", "theta", "beta", "network", "lend", "borrow")

@@ -10,13 +10,14 @@ import pandas as pd
 
 from optnet import checker
 from optnet.contagion.cascade import CASES, equilibrium
-from optnet.contagion.certificate import certificate
-from optnet.contagion.crosscheck import Agreement, crosscheck, model_of
-from optnet.contagion.lattice import confirm_no_others, list_equilibria
+from optnet.contagion.lattice import list_equilibria
 from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
 from optnet.errors import counted, listing, whole_number
+from optnet.proofs.certificate import certificate
+from optnet.proofs.completeness import confirm_no_others
+from optnet.proofs.crosscheck import Agreement, crosscheck, model_of
 from optnet.studies.cascade import Cascade
 from optnet.studies.job import Job, Settings
 from optnet.studies.rules import one_rule

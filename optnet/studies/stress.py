@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any, Unpack
 
 from optnet import checker
+from optnet.bounds.envelope import Envelope, envelope
 from optnet.contagion.cascade import CASES, equilibrium
-from optnet.contagion.certificate import certificate
-from optnet.contagion.crosscheck import crosscheck, model_of
-from optnet.contagion.envelope import Envelope, envelope
 from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
 from optnet.data.result import Result, Table
 from optnet.errors import LimitError, counted, listing, require_choice
 from optnet.progress import announce
+from optnet.proofs.certificate import certificate
+from optnet.proofs.crosscheck import crosscheck, model_of
 from optnet.reconstruction.measures.statistics import statistics
 from optnet.studies.cascade import Cascade
 from optnet.studies.job import GIVEN, Job, Settings, Source

@@ -9,13 +9,13 @@ import numpy as np
 
 from optnet import models
 from optnet.contagion.cascade import evaluate
-from optnet.contagion.crosscheck import model_of, solve_for_failures
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Cells
 from optnet.data.totals import Totals
 from optnet.errors import LimitError, counted
+from optnet.proofs.crosscheck import model_of, solve_for_failures
 from optnet.reconstruction.textbook import route_open_links
 from optnet.solvers.outcome import Options, Outcome
 from optnet.studies.sensitivity.grid import Trial

@@ -10,13 +10,13 @@ import pandas as pd
 
 from optnet import checker
 from optnet.contagion.cascade import equilibrium, first_failure_thetas
-from optnet.contagion.certificate import certificate
 from optnet.contagion.valuation import Valuation
 from optnet.data.economy import Economy, Rule
 from optnet.data.result import Result, Table
 from optnet.errors import InputError, counted, require_choice
 from optnet.files.context import Reading
 from optnet.files.loading import absorb
+from optnet.proofs.certificate import certificate
 from optnet.solvers.outcome import CONVEX_SOLVERS, MILP_SOLVERS
 from optnet.studies.job import Job, Settings, by_bank, several
 from optnet.studies.parallel import Task, Workers

@@ -10,11 +10,11 @@ import numpy as np
 
 from optnet import models
 from optnet.contagion.cascade import equilibrium, evaluate
-from optnet.contagion.crosscheck import TIGHT, solve_for_failures
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Mask, decimals, exactly
 from optnet.data.economy import Economy
 from optnet.errors import InfeasibleError, SolverError
+from optnet.proofs.crosscheck import TIGHT, solve_for_failures
 from optnet.solvers.outcome import Options, whole_bound
 
 # A plan counts as the cheapest if it is within this share of the solver's bound.

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from optnet import models
+from optnet.bounds.envelope import Envelope
 from optnet.contagion.cascade import Equilibrium, equilibrium
-from optnet.contagion.envelope import Envelope
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optnet import checker
-from optnet.contagion.certificate import ids, inputs, texts
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
 from optnet.data.result import FORMAT
+from optnet.proofs.certificate import ids, inputs, texts
 
 _MOST_STEPS = 2_000
 _MOST_WORK = 1e8

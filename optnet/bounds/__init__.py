@@ -1,0 +1,1 @@
+"""What holds in every network that fits the totals."""

@@ -1,0 +1,1 @@
+"""Claims, certificates, SMT scripts and the cross-check by a solver."""
