@@ -29,21 +29,34 @@ if TYPE_CHECKING:
     from optnet.report import figures
     from optnet.report.folder import save
     from optnet.report.latex import to_latex
+    from optnet.results.bailout import Bailout
+    from optnet.results.bounds import Bounds
+    from optnet.results.cascade import Cascade
+    from optnet.results.check import Check
+    from optnet.results.compare import Comparison
+    from optnet.results.eba import EbaImport
+    from optnet.results.ensemble import Ensemble
+    from optnet.results.equilibria import Equilibria
+    from optnet.results.firesale import FireSale
+    from optnet.results.reconstruct import Reconstruction, Statistics
+    from optnet.results.sensitivity import Sensitivity
+    from optnet.results.stress import Stress
+    from optnet.results.sweep import Sweep
     from optnet.solvers.custom import solve
     from optnet.solvers.outcome import Outcome
-    from optnet.studies.bailout import Bailout, bailout
-    from optnet.studies.bounds import Bounds, bounds
-    from optnet.studies.cascade import Cascade, cascade
-    from optnet.studies.check import Check, check
-    from optnet.studies.compare import Comparison, compare
-    from optnet.studies.eba import EbaImport, import_eba
-    from optnet.studies.ensemble import Ensemble, ensemble
-    from optnet.studies.equilibria import Equilibria, equilibria
-    from optnet.studies.firesale import FireSale, firesale
-    from optnet.studies.reconstruct import Reconstruction, Statistics, reconstruct, stats
-    from optnet.studies.sensitivity.study import Sensitivity, sensitivity
-    from optnet.studies.stress import Stress, stress
-    from optnet.studies.sweep import Sweep, sweep
+    from optnet.studies.bailout import bailout
+    from optnet.studies.bounds import bounds
+    from optnet.studies.cascade import cascade
+    from optnet.studies.check import check
+    from optnet.studies.compare import compare
+    from optnet.studies.eba import import_eba
+    from optnet.studies.ensemble import ensemble
+    from optnet.studies.equilibria import equilibria
+    from optnet.studies.firesale import firesale
+    from optnet.studies.reconstruct import reconstruct, stats
+    from optnet.studies.sensitivity.study import sensitivity
+    from optnet.studies.stress import stress
+    from optnet.studies.sweep import sweep
 
 __all__ = [
     "Bailout",
@@ -108,19 +121,32 @@ _HOMES = {
     "report.latex": "to_latex",
     "solvers.custom": "solve",
     "solvers.outcome": "Outcome",
-    "studies.bailout": "Bailout bailout",
-    "studies.bounds": "Bounds bounds",
-    "studies.cascade": "Cascade cascade",
-    "studies.check": "Check check",
-    "studies.compare": "Comparison compare",
-    "studies.eba": "EbaImport import_eba",
-    "studies.ensemble": "Ensemble ensemble",
-    "studies.equilibria": "Equilibria equilibria",
-    "studies.firesale": "FireSale firesale",
-    "studies.reconstruct": "Reconstruction Statistics reconstruct stats",
-    "studies.sensitivity.study": "Sensitivity sensitivity",
-    "studies.stress": "Stress stress",
-    "studies.sweep": "Sweep sweep",
+    "results.bailout": "Bailout",
+    "studies.bailout": "bailout",
+    "results.bounds": "Bounds",
+    "studies.bounds": "bounds",
+    "results.cascade": "Cascade",
+    "studies.cascade": "cascade",
+    "results.check": "Check",
+    "studies.check": "check",
+    "results.compare": "Comparison",
+    "studies.compare": "compare",
+    "results.eba": "EbaImport",
+    "studies.eba": "import_eba",
+    "results.ensemble": "Ensemble",
+    "studies.ensemble": "ensemble",
+    "results.equilibria": "Equilibria",
+    "studies.equilibria": "equilibria",
+    "results.firesale": "FireSale",
+    "studies.firesale": "firesale",
+    "results.reconstruct": "Reconstruction Statistics",
+    "studies.reconstruct": "reconstruct stats",
+    "results.sensitivity": "Sensitivity",
+    "studies.sensitivity.study": "sensitivity",
+    "results.stress": "Stress",
+    "studies.stress": "stress",
+    "results.sweep": "Sweep",
+    "studies.sweep": "sweep",
 }
 
 if not TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 from optnet import checker
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
-from optnet.data.result import FORMAT
+from optnet.data.stored import FORMAT
 from optnet.proofs.certificate import ids, inputs, texts
 
 _MOST_STEPS = 2_000

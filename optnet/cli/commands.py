@@ -231,7 +231,7 @@ def import_eba(options: Options) -> bool:
 def init(options: Options) -> bool:
     """Write the synthetic demo as files to edit."""
     from optnet.cli.running import print_json
-    from optnet.data.result import FORMAT
+    from optnet.data.stored import FORMAT
     from optnet.errors import listing
 
     paths = list(map(str, optnet.init(options["folder"])))

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from optnet.cli.status import CLEAR_LINE, progress
-from optnet.data.result import Result
 from optnet.errors import InputError, Notice, OptnetError, require_choice
 from optnet.files import exports, writing
 from optnet.files.sources import folder_tables
 from optnet.report.terminal import print_result, printable
+from optnet.results.base import Result
 
 Options = dict[str, Any]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from optnet.data.demo import demo_tables
 from optnet.data.network import FactoredNetwork, Network
-from optnet.data.result import FORMAT
+from optnet.data.stored import FORMAT
 from optnet.errors import InputError, LimitError
 from optnet.files import writing
 from optnet.files.sources import folder_tables

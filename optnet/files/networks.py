@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from optnet.data.network import Cells, FactoredNetwork, Network, SparseNetwork
-from optnet.data.result import FORMAT
+from optnet.data.stored import FORMAT
 from optnet.errors import InputError
 from optnet.files.banks import NEGATIVE
 from optnet.files.context import Reading

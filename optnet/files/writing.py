@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from optnet.data.result import plain
+from optnet.data.stored import plain
 from optnet.errors import InputError
 from optnet.files.words import guard
 

@@ -10,7 +10,7 @@ from optnet.contagion.cascade import Equilibrium, Step
 from optnet.data.arrays import Decimals, Floats, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Cells, FactoredNetwork, Network, SparseNetwork
-from optnet.data.result import FORMAT
+from optnet.data.stored import FORMAT
 
 
 def certificate(equilibrium: Equilibrium) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 
-from optnet.data.result import FORMAT, Result
+from optnet.data.stored import FORMAT
 from optnet.errors import require_choice
 from optnet.files import writing
 from optnet.files.exports import labelled_matrix, write_network
@@ -19,16 +19,18 @@ from optnet.progress import announce
 from optnet.report import figures
 from optnet.report.latex import to_latex
 from optnet.report.page import provenance, render
-from optnet.studies.bailout import Bailout
-from optnet.studies.bounds import Bounds
-from optnet.studies.cascade import Cascade
-from optnet.studies.compare import Comparison
-from optnet.studies.ensemble import Ensemble
-from optnet.studies.equilibria import Equilibria
-from optnet.studies.firesale import FireSale
-from optnet.studies.sensitivity.study import Sensitivity
-from optnet.studies.stress import Stress
-from optnet.studies.sweep import Sweep, sweep_on
+from optnet.results.bailout import Bailout
+from optnet.results.base import Result
+from optnet.results.bounds import Bounds
+from optnet.results.cascade import Cascade
+from optnet.results.compare import Comparison
+from optnet.results.ensemble import Ensemble
+from optnet.results.equilibria import Equilibria
+from optnet.results.firesale import FireSale
+from optnet.results.sensitivity import Sensitivity
+from optnet.results.stress import Stress
+from optnet.results.sweep import Sweep
+from optnet.studies.sweep import sweep_on
 
 FIGURE_FORMATS = ("svg", "png", "pdf")
 _MOST_MATRIX_BANKS = 500

@@ -1,6 +1,6 @@
 """Tables for LaTeX, with the booktabs package."""
 
-from optnet.data.result import Table
+from optnet.results.table import Table
 
 _MOST_ROWS = 500
 _ESCAPES = str.maketrans(

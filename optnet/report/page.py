@@ -9,7 +9,8 @@ from typing import Any
 
 import jinja2
 
-from optnet.data.result import Result, plain
+from optnet.data.stored import plain
+from optnet.results.base import Result
 
 _PACKAGES = ("optnet", "numpy", "scipy", "pandas", "pyomo", "highspy", "cvxpy", "clarabel", "scs")
 

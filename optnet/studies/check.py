@@ -3,42 +3,22 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from typing import Any, Unpack
 
 from optnet import checker
 from optnet.data.economy import Economy, Rule
-from optnet.data.result import FORMAT
 from optnet.data.system import System
 from optnet.data.totals import TOLERANCE
 from optnet.errors import InputError, listing
 from optnet.files.loading import Inputs, load
 from optnet.files.sources import is_path
 from optnet.proofs.certificate import inputs, network_from, stated_network
+from optnet.results.check import Check
 from optnet.studies.rules import one_rule
 
 _STATED = ("banks", "external", "shocked", "equity", "theta", "beta", "network", "lend", "borrow")
 _WORDS = {"external": "external assets", "shocked": "external assets after the shock"}
-
-
-@dataclass(frozen=True, repr=False)
-class Check:
-    """`reason` says what was proved, or why nothing was; `inputs` sums up what it is about."""
-
-    valid: bool
-    reason: str
-    inputs: Mapping[str, Any] = field(default_factory=dict)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, **asdict(self)}
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def __repr__(self) -> str:
-        about = (f"  {key.replace('_', ' ')}: {value}" for key, value in self.inputs.items())
-        return "\n".join([f"{'Valid' if self.valid else 'Not valid'}. {self.reason}", *about])
 
 
 def check(

@@ -2,21 +2,20 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from optnet.data.result import Result, Table
 from optnet.data.system import System
 from optnet.data.totals import Totals
-from optnet.errors import InputError, counted, listing
+from optnet.errors import InputError, listing
 from optnet.files.context import Reading
 from optnet.files.eba import EbaFile, Key, read_eba
 from optnet.files.exports import require_no_system, write_system
 from optnet.files.loading import absorb
+from optnet.results.eba import SPREAD, EbaImport
 from optnet.studies.job import several
 
 INTERBANK = 2100
@@ -50,35 +49,8 @@ _CLASSES = _BY_APPROACH | _BY_COUNTERPARTY
 # The start and end of each exercise, as a period and a scenario.
 _DATES = {2018: ((201712, 11), (202012, 3)), 2021: ((202012, 1), (202312, 3))}
 _CET1, _CET1_RATIO, _TIER1, _EXPOSURE, _LEVERAGE = 6, 8, 10, 11, 12
-_SPREAD = ("system", "min", "median", "mean", "max")
 
 Date = tuple[int, int]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class EbaImport(Result):
-    """`ratios` is the paper's table of capital ratios; `classes` says what each class came from."""
-
-    ratios: pd.DataFrame
-    classes: pd.DataFrame
-
-    @property
-    def conclusion(self) -> str:
-        return (
-            f"Wrote {counted(len(self.system.banks), 'bank')}, {len(_CLASSES) - 1} external "
-            f"classes and the shock to {self.system.label}."
-        )
-
-    def tables(self) -> dict[str, Table]:
-        return {
-            "ratios": Table(
-                "Capital ratios, over the banks of the summary file", self.ratios, _SPREAD
-            ),
-            "classes": Table("What was summed", self.classes, ("decline",), ("end",)),
-        }
-
-    def _facts(self) -> dict[str, Any]:
-        return {"banks": self.system.banks, "ratios": self.ratios, "classes": self.classes}
 
 
 def import_eba(
@@ -242,4 +214,4 @@ def _ratios(summary: EbaFile, dates: tuple[Date, Date], prefix: int) -> pd.DataF
             system = capital[both].sum() / base[both].sum() if len(both) else np.nan
             spread = ratio.min(), ratio.median(), ratio.mean(), ratio.max()
             rows.append((name, when, len(ratio), system, *spread))
-    return pd.DataFrame(rows, columns=["ratio", "when", "banks", *_SPREAD])
+    return pd.DataFrame(rows, columns=["ratio", "when", "banks", *SPREAD])

@@ -1,6 +1,5 @@
 """The cascade on many random networks."""
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,58 +10,16 @@ import pandas as pd
 from optnet.contagion.cascade import equilibrium
 from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
-from optnet.data.result import Result, Table
 from optnet.data.system import System
-from optnet.errors import counted, require_choice, whole_number
+from optnet.errors import require_choice, whole_number
 from optnet.reconstruction.recipe import RANDOM_METHODS
-from optnet.studies.job import Job, Settings, by_bank
+from optnet.results.banks import by_bank
+from optnet.results.ensemble import Ensemble
+from optnet.studies.job import Job, Settings
 from optnet.studies.parallel import Workers
-from optnet.studies.rules import assumed, describe, one_rule
+from optnet.studies.rules import one_rule
 
 _BANKS_PER_TASK = 5_000
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Ensemble(Result):
-    """`draws` has a row per seed, and `banks` each bank's share of the draws in which it fails."""
-
-    draws: pd.DataFrame
-    banks: pd.DataFrame
-    _rule: Rule
-
-    @property
-    def conclusion(self) -> str:
-        failures, share = self.draws["failures"], self.banks["failure_share"]
-        return (
-            f"Over {counted(len(self.draws), self.settings['method'] + ' network')} of "
-            f"{self.system.label} at {describe(self.system, self._rule)}, from {failures.min():,} "
-            f"to {failures.max():,} banks fail, with a median of {failures.median():,g}. Of "
-            f"{len(share):,} banks, {(share == 1).sum():,} fail in every draw and "
-            f"{(share == 0).sum():,} in none."
-        )
-
-    @property
-    def proved(self) -> list[str]:
-        return ["Shares of draws prove nothing about networks not drawn; optnet bounds does."]
-
-    @property
-    def assumptions(self) -> list[str]:
-        return assumed(self.system, [self._rule])
-
-    def tables(self) -> dict[str, Table]:
-        spread = self.draws.drop(columns="seed").quantile([0, 0.05, 0.5, 0.95, 1])
-        spread.insert(0, "quantile", ["least", "5%", "median", "95%", "most"])
-        banks = self.banks.sort_values("failure_share", ascending=False, kind="stable")
-        return {
-            "spread": Table("Spread over the draws", spread),
-            "banks": Table(
-                "Share of draws in which each bank fails", banks, ("failure_share",), ("bank",)
-            ),
-            "draws": Table("Every draw", self.draws, rows=0),
-        }
-
-    def _facts(self) -> dict[str, Any]:
-        return {"draws": self.draws, "banks": self.banks}
 
 
 def ensemble(

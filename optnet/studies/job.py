@@ -3,13 +3,8 @@
 import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from optnet.data.arrays import Indices
-from optnet.data.network import Network
 from optnet.data.system import System
 from optnet.errors import InputError, require_choice, whole_number
 from optnet.files.context import Reading
@@ -17,9 +12,9 @@ from optnet.files.loading import Inputs, absorb, load
 from optnet.files.networks import read_cells
 from optnet.reconstruction.methods import Built, build
 from optnet.reconstruction.recipe import METHODS, Recipe
+from optnet.reconstruction.source import GIVEN, Source
 from optnet.solvers.outcome import CONVEX_SOLVERS, MILP_SOLVERS, TIME_LIMIT, Options
 
-GIVEN = "given"
 _OWN_SETTINGS = {
     "formulation": ("anan",),
     "prior": ("maxe", "maxe-convex"),
@@ -42,14 +37,6 @@ class Settings(Inputs, total=False):
     draws: int
     hala_rule: str
     load_share: float
-
-
-class Source(NamedTuple):
-    """A network, and how it was built unless it was given."""
-
-    name: str
-    network: Network
-    built: Built | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +130,3 @@ def several(values: Any) -> list[Any]:
     if not listed:
         raise InputError("A list of values is empty. Give at least one.")
     return listed
-
-
-def by_bank(system: System, rows: Indices | None = None, /, **columns: Any) -> pd.DataFrame:
-    """A table with each bank's id and name, from arrays that may end in an outside counterparty."""
-    rows = np.arange(len(system.banks)) if rows is None else rows
-    labels = {"bank": system.banks, "name": system.titles}
-    named = {key: [texts[at] for at in rows.tolist()] for key, texts in labels.items()}
-    return pd.DataFrame(named | {key: values[rows] for key, values in columns.items()})

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from optnet.data.result import FORMAT, plain
+from optnet.data.stored import FORMAT, plain
 from optnet.errors import InputError, Notice
 from optnet.files import writing
 from optnet.progress import announce, listening

@@ -1,7 +1,6 @@
 """Failures over a grid of θ and β, on one network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -12,50 +11,14 @@ import pandas as pd
 from optnet.contagion.valuation import Valuation
 from optnet.data.economy import Economy, Rule
 from optnet.data.network import Network
-from optnet.data.result import Result, Table
 from optnet.data.system import System
+from optnet.results.sweep import Sweep
 from optnet.studies.ensemble import best_case
 from optnet.studies.job import Job, Settings
 from optnet.studies.parallel import Workers
-from optnet.studies.rules import assumed, rules
+from optnet.studies.rules import rules
 
 _BETAS = (0, 0.2, 0.4, 0.6, 0.8, 1)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Result):
-    """`grid` has a row per θ and β, with the best case's failures, rounds and total loss."""
-
-    grid: pd.DataFrame
-    _rules: list[Rule]
-
-    @property
-    def conclusion(self) -> str:
-        failures = self.grid["failures"]
-        return (
-            f"Over {len(failures):,} settings of θ and β on the {self.settings['method']} network, "
-            f"from {failures.min():,} to {failures.max():,} of the {len(self.system.banks):,} "
-            f"banks in {self.system.label} fail."
-        )
-
-    @property
-    def proved(self) -> list[str]:
-        return ["Near ties are settled exactly. For a certificate of one setting, use stress."]
-
-    @property
-    def assumptions(self) -> list[str]:
-        return assumed(self.system, self._rules)
-
-    def tables(self) -> dict[str, Table]:
-        wide = self.grid.pivot_table("failures", "theta", "beta", "sum", sort=False)
-        wide.columns = pd.Index([f"β = {beta}" for beta in wide.columns])
-        return {
-            "failures": Table("Failures", wide.reset_index()),
-            "grid": Table("Every setting", self.grid, rows=0),
-        }
-
-    def _facts(self) -> dict[str, Any]:
-        return {"grid": self.grid}
 
 
 def sweep(

@@ -6,11 +6,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from optnet.contagion.losses import contributions
 from optnet.report.figures import style
-from optnet.studies.cascade import Cascade
-from optnet.studies.ensemble import Ensemble
-from optnet.studies.firesale import FireSale
-from optnet.studies.stress import Stress
-from optnet.studies.sweep import Sweep
+from optnet.results.cascade import Cascade
+from optnet.results.ensemble import Ensemble
+from optnet.results.firesale import FireSale
+from optnet.results.stress import Stress
+from optnet.results.sweep import Sweep
 
 _MOST_BANKS = 20
 _MOST_ROUNDS = 30

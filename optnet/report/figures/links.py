@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch
 from optnet.data.arrays import Floats, Indices
 from optnet.errors import require_choice
 from optnet.report.figures import style
-from optnet.studies.cascade import Cascade
+from optnet.results.cascade import Cascade
 
 _MOST_BANKS = 52
 _MOST_ARROWS = 50

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
 
 from optnet.report.figures import style
-from optnet.studies.bailout import Bailout
-from optnet.studies.bounds import Bounds
-from optnet.studies.compare import Comparison
-from optnet.studies.sensitivity.study import Sensitivity, describe_settings
+from optnet.results.bailout import Bailout
+from optnet.results.bounds import Bounds
+from optnet.results.compare import Comparison
+from optnet.results.sensitivity import Sensitivity, describe_settings
 
 _MOST_BANKS = 52
 _STATUS_COLOURS = {

@@ -1,8 +1,7 @@
 """One trial: solve a model as it stands, and hold the solver's claim against the known answer."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,32 +9,15 @@ import numpy as np
 from optnet import models
 from optnet.contagion.cascade import evaluate
 from optnet.contagion.valuation import Valuation
-from optnet.data.arrays import Mask
-from optnet.data.economy import Economy
-from optnet.data.network import Cells
-from optnet.data.totals import Totals
 from optnet.errors import LimitError, counted
 from optnet.proofs.crosscheck import model_of, solve_for_failures
 from optnet.reconstruction.textbook import route_open_links
+from optnet.results.answers import Answers
 from optnet.solvers.outcome import Options, Outcome
 from optnet.studies.sensitivity.grid import Trial
 
 # A loose big-M is the tight one plus a thousand times the bank's whole value.
 _LOOSE = 1000.0
-
-
-@dataclass(frozen=True, eq=False)
-class Answers:
-    """What is known without the solver under trial: the sparsest network found and the bound,
-    and the certified failures. RAS is run in the trial itself."""
-
-    totals: Totals
-    prior: Cells | None
-    links: int = 0
-    fewest: int = 0
-    block_model: Callable[[], Any] | None = None
-    economy: Economy | None = None
-    failed: Mask | None = None
 
 
 class Finding(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from optnet.data.result import Table
 from optnet.errors import listing
-from optnet.studies.cascade import BANK_SHARES, Cascade
+from optnet.results.cascade import BANK_SHARES, Cascade
+from optnet.results.table import Table
 
 _NAMED = 60
 

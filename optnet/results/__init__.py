@@ -1,0 +1,1 @@
+"""Frozen results: their numbers, claims, sentences and tables."""
