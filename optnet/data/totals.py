@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optnet.data.arrays import Floats, lock, others
+from optnet.data.arrays import Floats, decimals, exactly, lock, others
 from optnet.data.network import Cells, Network, SparseNetwork
 from optnet.data.residual import Residual
 from optnet.data.transport import Support
@@ -22,6 +22,8 @@ class Totals:
     """Row sums, column sums and known cells that at least one network meets.
 
     `hub` is set where one bank is party to every loan, so that only the star around it fits.
+    `assumed` is true where the liabilities were not given. `rebalanced` says in a few words how
+    the totals differ from those typed, if they do.
     """
 
     banks: tuple[str, ...]
@@ -29,6 +31,8 @@ class Totals:
     liabilities: Floats
     hub: int | None = None
     known: Cells = field(default_factory=Cells.empty)
+    assumed: bool = False
+    rebalanced: str | None = None
 
     @classmethod
     def of(
@@ -67,6 +71,16 @@ class Totals:
         lock(assets, liabilities)
         totals = cls(banks, assets, liabilities)
         return replace(totals, hub=totals._find_hub(source))
+
+    @classmethod
+    def assuming(cls, banks: tuple[str, ...], assets: Floats, source: str) -> Totals:
+        """The totals of banks that are taken to borrow what they lend."""
+        return replace(cls.of(banks, assets, assets, source=source), assumed=True)
+
+    @classmethod
+    def of_network(cls, network: Network) -> Totals:
+        """A network's own sums."""
+        return cls.of(network.banks, _sums(network), _sums(network.transpose()))
 
     def knowing(self, known: Cells) -> Totals:
         """The same totals with some cells fixed. Conflicting knowledge is refused."""
@@ -124,6 +138,14 @@ class Totals:
 
     def __repr__(self) -> str:
         return f"<Totals of {len(self.banks):,} banks, lending {self.assets.sum():,.12g} in all>"
+
+
+def _sums(network: Network) -> Floats:
+    """Row sums, in the decimals typed where there are any: 0.1 + 0.2 is 0.3."""
+    if not isinstance(network, SparseNetwork):
+        return network.lending
+    with exactly():
+        return network.exact_dot()(decimals(np.ones(len(network.banks)))).astype(float)
 
 
 def _absorb_rounding(assets: Floats, liabilities: Floats, gap: float) -> None:

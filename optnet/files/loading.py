@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from optnet.data import demo
-from optnet.data.arrays import Floats, decimals, exactly
-from optnet.data.network import Network, SparseNetwork
+from optnet.data.arrays import Floats
+from optnet.data.network import Network
 from optnet.data.system import Holdings, System, check_balance_sheets, reconcile
-from optnet.data.totals import TOLERANCE, Totals
-from optnet.errors import InputError
+from optnet.data.totals import BALANCES, TOLERANCE, Totals
+from optnet.errors import InputError, require_choice
 from optnet.files import networks
 from optnet.files.banks import BanksTable, read_banks, read_holdings
 from optnet.files.context import Reading
@@ -142,8 +142,12 @@ def _build(label: str, given: Mapping[str, Any], reading: Reading) -> System:
 
 
 def _from_table(table: BanksTable, balance: str | None) -> Totals:
+    if balance is not None:
+        require_choice("balance", balance, BALANCES)
     assets = table.numbers["interbank_assets"]
-    liabilities = table.numbers.get("interbank_liabilities", assets)
+    if "interbank_liabilities" not in table.numbers:
+        return Totals.assuming(table.banks, assets, table.source)
+    liabilities = table.numbers["interbank_liabilities"]
     return Totals.of(table.banks, assets, liabilities, balance, table.source)
 
 
@@ -157,15 +161,7 @@ def _from_network(
         banks, assets, liabilities = totals.banks, totals.assets, totals.liabilities
     network = networks.read_network(given["network"], reading, banks)
     _require_agreement(network, assets, liabilities, given["network"], table.source)
-    return totals or Totals.of(banks, _sums(network), _sums(network.transpose())), network
-
-
-def _sums(network: Network) -> Floats:
-    """Row sums, in the decimals typed where there are any: 0.1 + 0.2 is 0.3."""
-    if not isinstance(network, SparseNetwork):
-        return network.lending
-    with exactly():
-        return network.exact_dot()(decimals(np.ones(len(network.banks)))).astype(float)
+    return totals or Totals.of_network(network), network
 
 
 def _require_agreement(

@@ -12,6 +12,7 @@ from typing import Any
 from optnet.data.network import Network
 from optnet.data.stored import FORMAT, plain
 from optnet.data.system import System
+from optnet.proofs.claim import Claim
 from optnet.results.table import Table
 
 
@@ -36,8 +37,18 @@ class Result(ABC):
         """The keys of `to_dict` that are this analysis's own."""
 
     @property
+    def claims(self) -> list[Claim]:
+        """All that the result asserts, each with its scope and its ground."""
+        return []
+
+    @property
     def proved(self) -> list[str]:
-        """What is proved, and what is not."""
+        """The sentences of `claims`."""
+        return [claim.statement for claim in self.claims]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why the result could mislead, if it could."""
         return []
 
     @property
@@ -70,7 +81,9 @@ class Result(ABC):
                 "system": self.system.label,
                 "synthetic": self.system.synthetic,
                 **self._facts(),
+                "claims": [claim.to_dict() for claim in self.claims],
                 "proved": self.proved,
+                "warnings": self.warnings,
                 "assumptions": self.assumptions,
                 "settings": self.settings,
             }
@@ -81,8 +94,12 @@ class Result(ABC):
         return [table for table in self.tables().values() if table.rows and len(table.frame)]
 
     def remarks(self) -> dict[str, list[str]]:
-        both = {"What is proved": self.proved, "Assumptions": self.assumptions}
-        return {heading: lines for heading, lines in both.items() if lines}
+        every = {
+            "What is proved": self.proved,
+            "Warnings": self.warnings,
+            "Assumptions": self.assumptions,
+        }
+        return {heading: lines for heading, lines in every.items() if lines}
 
     def __repr__(self) -> str:
         parts = [textwrap.fill(self.conclusion, 100)]

@@ -11,7 +11,7 @@ from oracles import random_matrix
 import optnet
 from optnet.files import writing
 
-SAMPLES = Path(__file__).parent / "samples" / "format-1"
+SAMPLES = Path(__file__).parents[1] / "samples" / "format-1"
 AWKWARD = ["007", "NA", "=1+1", "<b>", "$x_{$", 'a,"b"', "Łódź;", "Total", "1,234", "# x", "-"]
 
 

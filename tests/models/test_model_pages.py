@@ -14,7 +14,7 @@ import pytest
 import optnet
 from optnet.files.exports import write_model
 
-FOLDER = Path(__file__).parents[1] / "models"
+FOLDER = Path(__file__).parents[2] / "models"
 EXPORT = runpy.run_path(str(FOLDER / "export.py"))
 BUILDERS = {"bounds": "transport", "bailout": "equilibrium"}
 
