@@ -10,6 +10,7 @@ import optnet
 from optnet.data.network import FactoredNetwork
 from optnet.reconstruction.measures import counts
 from optnet.reconstruction.measures.similarity import similarity
+from optnet.results.islands import island_warnings
 
 
 def core_by_brute_force(arcs):
@@ -44,6 +45,7 @@ def expected_statistics(matrix):
     expected = {
         "links": arcs.sum(),
         "density": 100 * arcs.sum() / (size * (size - 1)),
+        "components": sum(len(group) > 1 for group in nx.connected_components(graph)),
         "mean_degree": arcs.sum(axis=1).mean(),
         "median_degree": np.median(arcs.sum(axis=1)),
         "assortativity": np.corrcoef(ends.T)[0, 1] if ends.size and ends.std() else None,
@@ -84,6 +86,21 @@ def test_factored_statistics_match_their_definitions():
         assert optnet.stats(network).values == pytest.approx(
             expected_statistics(network.to_numpy())
         )
+
+
+@pytest.mark.parametrize("links", [30, 100, 200, 400])
+def test_components_of_larger_networks_match_networkx(links):
+    graph = nx.gnm_random_graph(200, links, seed=links, directed=True)
+    groups = sum(len(group) > 1 for group in nx.weakly_connected_components(graph))
+    assert optnet.stats(nx.to_numpy_array(graph)).values["components"] == groups
+
+
+def test_only_a_network_of_several_groups_is_warned_of():
+    assert island_warnings("anan", {"components": 0}, {"components": 1}) == []
+    (one,) = island_warnings("anan", {"components": 17})
+    assert one.startswith("The anan network falls into 17 separate groups")
+    (some,) = island_warnings("hala", *({"components": count} for count in (1, 4, 2)))
+    assert some.startswith("2 of the 3 hala networks fall into 2 to 4 separate groups")
 
 
 def test_a_complete_network_of_48(demo):

@@ -4,6 +4,7 @@ import numpy as np
 
 from optnet.data.arrays import Floats, others
 from optnet.data.network import FactoredNetwork, Network
+from optnet.reconstruction.measures.components import components
 from optnet.reconstruction.measures.core import core_size
 from optnet.reconstruction.measures.counts import Counts, count
 
@@ -29,6 +30,7 @@ def statistics(network: Network) -> dict[str, float | None]:
     return {
         "links": network.links,
         "density": 100 * network.links / (size * (size - 1)),
+        "components": components(network),
         "mean_degree": network.links / size,
         "median_degree": float(np.median(counts.borrowers)),
         "assortativity": _assortativity(counts),
