@@ -1,9 +1,12 @@
 """What optnet raises. Each message names the culprit and the remedy."""
 
+import inspect
 import math
+import traceback
+import warnings
 from collections.abc import Collection, Iterable
 from numbers import Real
-from typing import Any
+from typing import SupportsInt, cast
 
 
 class OptnetError(Exception):
@@ -30,6 +33,16 @@ class Notice(UserWarning):
     """The input was usable, but optnet had to assume or overrule something."""
 
 
+def notify(message: str) -> None:
+    """Issue a `Notice` at the line from which the user called optnet."""
+    level = 1
+    for depth, (frame, _) in enumerate(traceback.walk_stack(inspect.currentframe()), start=1):
+        module = str(frame.f_globals.get("__name__"))
+        if module.partition(".")[0] == "optnet":
+            level = depth + 1
+    warnings.warn(message, Notice, stacklevel=level)
+
+
 def listing(names: Iterable[object], most: int = 5) -> str:
     """Join names for a sentence, giving only a count of those past `most`."""
     words = [str(name) for name in names]
@@ -51,15 +64,14 @@ def require_choice(what: str, value: str, choices: Collection[str]) -> None:
         raise InputError(f"Unknown {what} '{value}'. Choose from {', '.join(choices)}.")
 
 
-def require_at_least(what: str, value: Any, least: float) -> None:
+def require_at_least(what: str, value: object, least: float) -> None:
     """Refuse a number that is too small, infinite or NaN."""
     if not (isinstance(value, Real) and math.isfinite(value) and not value < least):
         raise InputError(f"{what} is {value}. Give a finite number that is {least} or more.")
 
 
-def whole_number(what: str, value: Any, least: int) -> int:
+def whole_number(what: str, value: object, least: int) -> int:
     """A count or a seed as a Python integer, whichever numeric type it came in."""
-    numeric: bool = isinstance(value, Real)
-    if not numeric or value % 1 != 0 or value < least:
-        raise InputError(f"{what} is {value}. Give a whole number that is {least} or more.")
-    return int(value)
+    if isinstance(value, Real) and value % 1 == 0 and not value < least:
+        return int(cast(SupportsInt, value))
+    raise InputError(f"{what} is {value}. Give a whole number that is {least} or more.")
