@@ -59,6 +59,10 @@ class Network(ABC):
         """X @ values on decimals, to be called inside `exactly()`."""
 
     @abstractmethod
+    def exact_sums(self) -> tuple[Decimals, Decimals]:
+        """Each bank's lending and borrowing as decimals, to be called inside `exactly()`."""
+
+    @abstractmethod
     def transpose(self) -> Network:
         """The network with every link reversed."""
 
@@ -164,6 +168,13 @@ class SparseNetwork(Network):
     def exact_dot(self) -> Callable[[Decimals], Decimals]:
         return partial(_sparse_product, self.stored, decimals(self.stored.amount))
 
+    def exact_sums(self) -> tuple[Decimals, Decimals]:
+        amounts = decimals(self.stored.amount)
+        lending, borrowing = decimals(np.zeros((2, len(self.banks))))
+        np.add.at(lending, self.stored.lender, amounts)
+        np.add.at(borrowing, self.stored.borrower, amounts)
+        return lending, borrowing
+
     def transpose(self) -> SparseNetwork:
         lender, borrower, amount = self.stored
         order = np.argsort(borrower, kind="stable")
@@ -197,6 +208,10 @@ class FactoredNetwork(Network):
 
     def exact_dot(self) -> Callable[[Decimals], Decimals]:
         return partial(_factored_product, decimals(self.x), decimals(self.y))
+
+    def exact_sums(self) -> tuple[Decimals, Decimals]:
+        x, y = decimals(self.x), decimals(self.y)
+        return x * (y.sum() - y), y * (x.sum() - x)
 
     def transpose(self) -> FactoredNetwork:
         return FactoredNetwork(self.banks, self.y, self.x)

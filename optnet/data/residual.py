@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from optnet.data.arrays import Floats, decimals, exactly
+from optnet.data.arrays import Floats, decimals
+from optnet.data.balance import Whole, common_unit, integers
 from optnet.data.network import Cells, SparseNetwork
 from optnet.data.transport import Flow, Routing, Support, by_lender
 from optnet.errors import InfeasibleError, listing
 
-# Known cells may miss a bank's total by one part in this many, as floats read from a file do.
+# Known cells that do not fit the totals exactly may miss them by one part in this many: first by
+# what a sum of floats loses, and then by what numbers rounded for a file do.
+_DUST = 10**15
 _ROUNDING = 4 * 10**9
 
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """Amounts to place, as whole multiples of `unit`. Some network on `support` meets them."""
+    """Amounts to place, as whole multiples of `unit`. Some network on `support` meets them.
+
+    They are the exact totals less the known cells, unless `adjusted`: then those did not quite
+    fit, and were moved within their rounding.
+    """
 
     banks: tuple[str, ...]
     lend: dict[int, int]
@@ -29,38 +34,34 @@ class Residual:
     unit: Fraction
     support: Support
     known: Cells
+    adjusted: bool = False
 
     @classmethod
     def of(
-        cls,
-        banks: tuple[str, ...],
-        assets: Floats,
-        liabilities: Floats,
-        hub: int | None,
-        known: Cells,
-        support: Support | None = None,
+        cls, banks: tuple[str, ...], whole: Whole, known: Cells, support: Support | None = None
     ) -> Residual:
         """Subtract the known cells, and refuse knowledge that no network can honour."""
-        size = len(banks)
-        whole, unit = _integers(np.concatenate([assets, liabilities, known.amount]))
-        lend, borrow = whole[:size], whole[size : 2 * size]
-        largest = max(lend, borrow, key=max)
-        largest[largest.index(max(largest))] += sum(lend) + sum(borrow) - 2 * sum(largest)
-        tight = max(range(size), key=lambda i: lend[i] + borrow[i]) if hub is None else hub
-        if hub is not None or lend[tight] + borrow[tight] > sum(lend):
-            # Rounding may leave a hub a hair to either side of its limit.
-            lend[tight], borrow[tight] = sum(borrow) - borrow[tight], sum(lend) - lend[tight]
         if not known.amount.size and support is None:
-            return cls(banks, _positive(lend), _positive(borrow), unit, Support(), known)
-
+            lend, borrow = _positive(whole.lend), _positive(whole.borrow)
+            return cls(banks, lend, borrow, whole.unit, Support(), known)
         closed = by_lender((i, j) for i, j, _ in known.triples())
-        problem = cls(banks, {}, {}, unit, replace(support or Support(), closed=closed), known)
-        amounts = whole[2 * size :]
-        left = (
-            problem._less_known(lend, known.lender.tolist(), amounts, "lends"),
-            problem._less_known(borrow, known.borrower.tolist(), amounts, "borrows"),
+        support = replace(support or Support(), closed=closed)
+
+        left = _Left.of(whole, known)
+        problem = cls(
+            banks, _positive(left.lend), _positive(left.borrow), left.unit, support, known
         )
-        return problem._routable(*left, lend, borrow)
+        if min(left.lend + left.borrow) >= 0 and problem.routing().complete():
+            return problem
+
+        left = _Left.of(whole.in_decimals(), known)
+        problem = replace(problem, unit=left.unit, adjusted=True)
+        problem._refuse_excess(left.lend, left.totals.lend, "lends")
+        problem._refuse_excess(left.borrow, left.totals.borrow, "borrows")
+        try:
+            return problem._routable(left, _DUST)
+        except InfeasibleError:
+            return problem._routable(left, _ROUNDING)
 
     @property
     def known_links(self) -> int:
@@ -102,12 +103,7 @@ class Residual:
         placed = Cells(ends[:, 0], ends[:, 1], amounts)
         return SparseNetwork.of(self.banks, Cells.join(self.known, placed))
 
-    def _less_known(
-        self, totals: list[int], owners: list[int], amounts: list[int], verb: str
-    ) -> list[int]:
-        left = totals.copy()
-        for bank, amount in zip(owners, amounts, strict=True):
-            left[bank] -= amount
+    def _refuse_excess(self, left: list[int], totals: list[int], verb: str) -> None:
         over = [
             f"Bank {self.banks[bank]} {verb} {self.amount(totals[bank]):.12g} in all, but its "
             f"known exposures add up to {self.amount(totals[bank] - rest):.12g}."
@@ -116,13 +112,12 @@ class Residual:
         ]
         if over:
             raise InfeasibleError("\n".join([*over[:20], "Correct the known cells or the totals."]))
-        return left
 
-    def _routable(
-        self, lend: list[int], borrow: list[int], assets: list[int], liabilities: list[int]
-    ) -> Residual:
-        """Amounts that can be routed exactly, and are within rounding of those given."""
-        lenders, borrowers = _Range.of(lend, assets), _Range.of(borrow, liabilities)
+    def _routable(self, left: _Left, parts: int) -> Residual:
+        """Amounts that can be routed exactly, and move no total by more than one in `parts`."""
+        lend, borrow = left.lend, left.borrow
+        lenders = _Range.of(lend, left.totals.lend, parts)
+        borrowers = _Range.of(borrow, left.totals.borrow, parts)
         routing = Routing(lenders.clean, borrowers.clean, self.support)
         if not routing.complete() or routing.borrow:
             # Serve everyone's least first, letting the other side stretch; then top up. A path
@@ -162,6 +157,30 @@ class Residual:
         )
 
 
+class _Left(NamedTuple):
+    """The totals less the known cells, all in the unit of `totals`. An amount may be negative."""
+
+    lend: list[int]
+    borrow: list[int]
+    totals: Whole
+
+    @classmethod
+    def of(cls, whole: Whole, known: Cells) -> _Left:
+        amounts, unit = integers(decimals(known.amount).tolist())
+        if any(amounts):
+            whole = whole.in_unit(common_unit(whole.unit, unit))
+        factor = unit // whole.unit
+        lend, borrow = whole.lend.copy(), whole.borrow.copy()
+        for (lender, borrower, _), amount in zip(known.triples(), amounts, strict=True):
+            lend[lender] -= amount * factor
+            borrow[borrower] -= amount * factor
+        return cls(lend, borrow, whole)
+
+    @property
+    def unit(self) -> Fraction:
+        return self.totals.unit
+
+
 class _Range(NamedTuple):
     """What each bank may have left, given rounding. `clean` has no remainder that is only dust."""
 
@@ -170,8 +189,10 @@ class _Range(NamedTuple):
     most: dict[int, int]
 
     @classmethod
-    def of(cls, left: list[int], totals: list[int]) -> _Range:
-        pairs = [(rest, total // _ROUNDING) for rest, total in zip(left, totals, strict=True)]
+    def of(cls, left: list[int], totals: list[int], parts: int) -> _Range:
+        pairs = [(rest, total // parts) for rest, total in zip(left, totals, strict=True)]
+        if min(rest + slack for rest, slack in pairs) < 0:
+            raise InfeasibleError("The known cells exceed a total by more than its rounding.")
         return cls(
             _positive([rest - slack for rest, slack in pairs]),
             _positive([rest if rest > slack else 0 for rest, slack in pairs]),
@@ -181,18 +202,3 @@ class _Range(NamedTuple):
 
 def _positive(amounts: list[int]) -> dict[int, int]:
     return {bank: amount for bank, amount in enumerate(amounts) if amount > 0}
-
-
-def _integers(values: Floats) -> tuple[list[int], Fraction]:
-    """The decimals typed, as coprime integers and their unit.
-
-    A change of unit leaves noise, as in 7 * 1e-5 = 7.000000000000001e-05. Where every amount is
-    that near to a decimal of twelve digits, those decimals are what was meant.
-    """
-    short = np.array([float(f"{value:.12g}") for value in values.tolist()])
-    typed = decimals(short if np.all(np.abs(short - values) <= 4e-16 * values) else values)
-    exponent = min(int(value.as_tuple().exponent) for value in typed)
-    with exactly():
-        whole = [int(Decimal.scaleb(value, -exponent)) for value in typed]
-    divisor = math.gcd(*whole) or 1
-    return [value // divisor for value in whole], divisor * Fraction(10) ** exponent
