@@ -2,11 +2,18 @@
 
 import codecs
 import hashlib
+import os
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from optnet.errors import InputError, LimitError, Notice
+from optnet.sheets.content import read_file
+from optnet.sheets.frames import from_frame
+from optnet.sheets.header import under_header
+from optnet.sheets.pages import open_page, pages_of
+from optnet.sheets.sheet import Grid, Origin, Sheet
 
 MAX_FILE_BYTES = 250_000_000
 MAX_CELLS = 30_000_000
@@ -50,6 +57,21 @@ class Reading:
             )
         self.files[path.resolve()] = hashlib.sha256(content).hexdigest()
         return content
+
+    def sheet(
+        self, source: object, kind: str, words: Collection[str], page: str | None = None
+    ) -> Sheet:
+        """The table in a file or frame, under the header that `words` mark."""
+        table: Grid | Sheet
+        if isinstance(source, str | os.PathLike):
+            content = read_file(Path(source), self.decimal, self.encoding)
+            self.files[Path(source).resolve()] = content.origin.digest
+            table = open_page(pages_of(content), str(source), page or kind, words, bool(page))
+        else:
+            table = from_frame(source, Origin(*[f"The {kind} table"] * 2, self.decimal))
+        sheet = under_header(table, words)
+        self.notices += sheet.notices
+        return sheet
 
     def warn(self) -> None:
         """Give each notice to the user, once."""

@@ -1,0 +1,197 @@
+"""The unit that a header or a title states: a currency, a power of ten, or a ratio."""
+
+# ruff: noqa: RUF001
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from optnet.data.account import Unit
+
+
+def _table(groups: dict[int, str]) -> dict[str, int]:
+    return {word: power for power, words in groups.items() for word in words.split()}
+
+
+_POWERS = _table(
+    {
+        3: "k thousand thousands thous thou ths thsd tsd tausend millier milliers miles migliaia "
+        "milhares duizend tys tis tusen tuhat ezer тыс тис 千 천 000 000s 1000 1000s",
+        4: "万 萬",
+        5: "lakh lakhs",
+        6: "m mm mn mln mio mill million millions millionen millones milioni milhoes miljoen "
+        "miljoner millioner milyon milj млн 百万 百萬 백만",
+        7: "crore crores",
+        8: "亿 億 억",
+        9: "b bn bln bil bio billion billions mrd md mds mld mdr mia milliard milliards milliarden "
+        "miliardi miljard miljarder milliarder milyar bilhoes млрд 十亿 十億 십억",
+        12: "tn trn trillion trillions трлн 兆 万亿",
+    }
+)
+_RATIOS = _table(
+    {
+        -2: "% percent percentage pct pp prozent pourcentage pourcent porcentaje percentuale",
+        -3: "‰ permille",
+        -4: "bp bps basispoint basispoints basispunkte pb pdb",
+        0: "ratio fraction",
+    }
+)
+_CODES = (
+    "EUR USD GBP CHF JPY SEK NOK DKK ISK PLN CZK HUF RON BGN HRK RUB UAH TRY CNY HKD SGD KRW INR "
+    "IDR MYR THB TWD AUD NZD CAD MXN BRL CLP COP ARS ZAR NGN KES EGP SAR AED ILS"
+)
+CURRENCIES = {code.lower(): code for code in _CODES.split()} | {
+    word: currency
+    for currency, words in {
+        "EUR": "€ euro euros",
+        "USD": "us$",
+        "$": "$ dollar dollars",
+        "GBP": "£ pounds sterling",
+        "¥": "¥",
+        "JPY": "yen 円",
+        "CNY": "rmb yuan 元",
+        "KRW": "원",
+        "INR": "₹",
+        "RUB": "руб",
+        "PLN": "zł",
+    }.items()
+    for word in words.split()
+}
+# A sign that several currencies share agrees with each of them.
+_SHARED_SIGNS = {"$": "USD AUD NZD CAD HKD SGD TWD MXN CLP COP ARS", "¥": "JPY CNY"}
+_FILLERS = frozenset({"in", "en", "em", "of", "de", "di", "d", "x", "w", "v", "us", "в"})
+_PREFIXES = {"t": 3, "k": 3, "m": 6, "mio": 6, "md": 9, "mrd": 9, "bn": 9}
+
+_BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]")
+_LAST_BRACKETS = re.compile(r"\s*[(\[（][^()\[\]（）]*[)\]）]\s*\**$")
+_TOKEN = re.compile(
+    r"basis[ _]points?|per[ _]cent|points? de base|us\$|[€$£¥₹%‰円元원]"
+    r"|1[,.' ]000s?|\d+(?:\.\d+)?s?|(?:(?![円元원])[^\W\d_])+",
+    re.IGNORECASE,
+)
+_LONGEST = 200
+
+
+@lru_cache(maxsize=4096)
+def unit_of(header: str) -> Unit:
+    """The unit in a header's brackets, or in its last words, as in 'equity_eur_bn'."""
+    header = header[:_LONGEST]
+    stated = [_read(_tokens(inside)) for inside in _BRACKETS.findall(header)]
+    bare = _BRACKETS.sub("", header)
+    stated.append(_read(_tokens(bare[_unit_start(bare) :])))
+    unit = Unit()
+    for part in stated:
+        unit = part.over(unit) if part.power or part.ratio else unit.over(part)
+    return unit
+
+
+def unit_alone(text: str) -> Unit:
+    """The unit of a cell that holds nothing else, such as 'EUR m'; or else that in its brackets."""
+    tokens = _tokens(text[:_LONGEST])
+    if all(word in _FILLERS or _is_unit(word) for word in tokens):
+        return _read(tokens)
+    return unit_of(text) if _BRACKETS.search(text[:_LONGEST]) else Unit()
+
+
+def unit_in_title(title: str) -> Unit:
+    """The unit of 'Balance sheets, in EUR million'. A title counts only if it gives a scale."""
+    tokens = _tokens(title[:2000])
+    for at, word in enumerate(tokens):
+        before = tokens[at - 1] if at else ""
+        unit = _read([word] if _is_quantity(before) else tokens[max(at - 1, 0) : at + 4])
+        spelt_out = len(word) > 5 or unit.currency or before in _FILLERS
+        if _word(word).power and spelt_out and not _is_quantity(before):
+            return unit if not unit.ratio else _word(word)
+    return Unit()
+
+
+@lru_cache(maxsize=4096)
+def without_unit(header: str) -> str:
+    """'Equity (EUR m)' and 'Equity in millions' as 'Equity'."""
+    if len(header) > _LONGEST:
+        return header
+    bare = _LAST_BRACKETS.sub("", header)
+    start = _unit_start(bare)
+    if start < len(bare) and not bare.casefold().endswith("ratio"):
+        bare = bare[:start].rstrip(" _,;:-/'’")
+    return bare or header
+
+
+def same_currency(first: str, second: str) -> bool:
+    alike = _SHARED_SIGNS.get(first, "").split(), _SHARED_SIGNS.get(second, "").split()
+    return first == second or second in alike[0] or first in alike[1]
+
+
+def _plain(token: str) -> str:
+    unaccented = unicodedata.normalize("NFD", token.casefold())
+    letters = (x for x in unaccented if not unicodedata.combining(x) and x not in " _,.'")
+    word = unicodedata.normalize("NFC", "".join(letters))
+    return "bp" if word.endswith("debase") else word
+
+
+def _tokens(text: str) -> list[str]:
+    return [_plain(token) for token in _TOKEN.findall(text)]
+
+
+def _word(word: str) -> Unit:
+    """What one word says of a unit. 'TEUR' and 'EURm' give both currency and scale."""
+    if word in _POWERS:
+        return Unit(power=_POWERS[word])
+    if word in _RATIOS:
+        return Unit(power=_RATIOS[word], ratio=True)
+    if word in CURRENCIES:
+        return Unit(CURRENCIES[word])
+    for prefix, power in _PREFIXES.items():
+        if word.startswith(prefix) and word[len(prefix) :] in CURRENCIES:
+            return Unit(CURRENCIES[word[len(prefix) :]], power)
+    if word[:3] in CURRENCIES and word[3:] in _POWERS:
+        return Unit(CURRENCIES[word[:3]], _POWERS[word[3:]])
+    return Unit()
+
+
+def _is_unit(word: str) -> bool:
+    return _word(word) != Unit()
+
+
+def _is_quantity(word: str) -> bool:
+    """A number before a unit makes it a threshold, as in 'over 80%'. A year does not."""
+    return word[:1].isdecimal() and not re.fullmatch(r"(19|20)\d\d|1?000s?", word)
+
+
+def _read(tokens: list[str]) -> Unit:
+    """The unit that some words state together. Powers multiply: 'miles de millones'."""
+    parts = [
+        _word(word)
+        for before, word in zip(["", *tokens], tokens, strict=False)
+        if not _is_quantity(before)
+    ]
+    if ratios := [part for part in parts if part.ratio]:
+        return min(ratios, key=lambda part: part.power or 0)
+    currency = next((part.currency for part in parts if part.currency), None)
+    understood = all(word in _FILLERS or _is_unit(word) for word in tokens)
+    # Without a currency, '(B)' and '(1000)' are more likely labels than scales.
+    vague = {"b", "1000", "md", "mia"} if understood else {"b", "1000", "md", "mia", "m", "k", "mm"}
+    if currency is None and vague.intersection(tokens) and "in" not in tokens and "x" not in tokens:
+        return Unit()
+    powers = [part.power for part in parts if part.power]
+    if "mil" in tokens and powers:
+        powers.append(3)
+    return Unit(currency, sum(powers) if powers else 0 if currency and understood else None)
+
+
+def _unit_start(header: str) -> int:
+    """Where the unit at the end of a header begins; the header's length if it has none."""
+    matches = list(_TOKEN.finditer(header))
+    words = [_plain(match[0]) for match in matches]
+    first = len(words)
+    while first > 1 and (words[first - 1] in _FILLERS or _is_unit(words[first - 1])):
+        first -= 1
+    tail = words[first:]
+    if not tail or not _is_unit(tail[-1]) or _is_quantity(words[first - 1]):
+        return len(header)
+    # A lone short word is a unit only where it cannot be a label, as it is in 'Class M'.
+    lone = len(tail) == 1 and tail[0] not in CURRENCIES
+    if lone and tail[0] in ("b", "m", "k", "mm", "md", "mia", "bio", "pb", "pp", "1000", "000"):
+        marked = header.endswith(("_m", "_k", "_mm", "'000", "’000", ", m"))
+        return matches[first].start() if marked else len(header)
+    return matches[first].start()
