@@ -1,13 +1,11 @@
 """Running any of the five methods, and checking what it returns."""
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from optnet.data.totals import TOLERANCE, Totals
-from optnet.errors import LimitError, Notice, SolverError
+from optnet.errors import LimitError, SolverError, notify
 from optnet.progress import announce
 from optnet.reconstruction.hala import hala
 from optnet.reconstruction.heuristic import anan_heuristic
@@ -28,16 +26,17 @@ class Built:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proved that no network has fewer links."""
+        """Whether the links meet `lower_bound`, which may rest on a solver's word."""
         return self.estimate.lower_bound == self.estimate.network.links
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, object]:
         estimate = self.estimate
         links, bound = estimate.network.links, estimate.lower_bound
         return {
             "method": self.method,
             "links": links,
             "lower_bound": bound,
+            "certified_bound": estimate.certified_bound,
             "gap": None if bound is None else links - bound,
             "optimal": self.optimal,
             "max_error": self.max_error,
@@ -63,11 +62,9 @@ def build(totals: Totals, recipe: Recipe) -> Built:
             f"{errors.max():.1e} of their size, so its network is not used. Try another method."
         )
     if estimate.details.get("verified") is False:
-        warnings.warn(
+        notify(
             f"{recipe.method} is not verified: a cell is "
-            f"{estimate.details['distance_from_ras']:.1e} away from RAS. Use --method maxe.",
-            Notice,
-            stacklevel=2,
+            f"{estimate.details['distance_from_ras']:.1e} away from RAS. Use --method maxe."
         )
     return Built(recipe.method, estimate, float(errors.max()), time.perf_counter() - start)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from optnet.data.network import Cells, Network
 from optnet.errors import InputError, require_at_least, require_choice
+from optnet.reconstruction.blocks.certificate import LinksCertificate
 from optnet.solvers.outcome import Options
 
 METHODS = ("anan", "anan-heuristic", "hala", "maxe", "maxe-convex")
@@ -37,14 +38,20 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A network, with a proved lower bound on links where the method has one.
+    """A network, with a lower bound on links where the method has one.
 
-    `stopped` is "time limit" or "interrupted" if the search was cut short. `model` builds the
-    Pyomo model behind the bound.
+    `lower_bound` may rest on a solver's word. `certificate` is one that the checker has accepted,
+    and its bound is never higher. `stopped` is "time limit" or "interrupted" if the search was cut
+    short. `model` builds the Pyomo model behind the bound.
     """
 
     network: Network
     lower_bound: int | None = None
     stopped: str | None = None
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, object] = field(default_factory=dict)
     model: Callable[[], Any] | None = None
+    certificate: LinksCertificate | None = None
+
+    @property
+    def certified_bound(self) -> int | None:
+        return self.certificate.bound if self.certificate else None

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from optnet.data.network import Network
-from optnet.errors import counted
+from optnet.errors import InputError, counted
 from optnet.reconstruction.measures.statistics import PERCENTAGES
 from optnet.reconstruction.methods import Built
 from optnet.results.base import Result
@@ -36,8 +36,22 @@ class Reconstruction(Result):
 
     @property
     def lower_bound(self) -> int | None:
-        """No network has fewer links. Only `anan` has one."""
+        """No network has fewer links, perhaps on a solver's word. Only `anan` has one."""
         return self._built.estimate.lower_bound
+
+    @property
+    def certified_bound(self) -> int | None:
+        """No network has fewer links, as `certificate()` proves. Only `anan` has one."""
+        return self._built.estimate.certified_bound
+
+    def certificate(self) -> dict[str, object]:
+        """The certificate of `certified_bound`, for `check`."""
+        if not (certificate := self._built.estimate.certificate):
+            raise InputError(
+                f"{self.method} proves nothing about the number of links, so it has no "
+                "certificate. Use --method anan."
+            )
+        return certificate.to_dict()
 
     @property
     def optimal(self) -> bool:
@@ -86,6 +100,11 @@ class Reconstruction(Result):
 
     def networks(self) -> dict[str, Network]:
         return {self.method: self.network}
+
+    def certificates(self) -> dict[str, dict[str, object]]:
+        return (
+            {f"{self.method}-links": self.certificate()} if self.certified_bound is not None else {}
+        )
 
     def models(self) -> dict[str, Callable[[], Any]]:
         return {self.method: model} if (model := self._built.estimate.model) else {}
