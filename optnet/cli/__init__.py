@@ -4,14 +4,14 @@ import codecs
 import io
 import sys
 
-_PLAIN = {"θ": "theta", "β": "beta", "·": "*", "–": "-", "−": "-", "→": "->", "…": "..."}
+from optnet.console import spelling
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     """For a terminal or a pipe whose encoding lacks a character."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return _PLAIN.get(error.object[error.start], "?"), error.start + 1
+    return spelling(error.object[error.start]), error.start + 1
 
 
 def main() -> None:

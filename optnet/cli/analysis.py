@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import optnet
 from optnet.cli.options import Report, Screen
-from optnet.cli.running import print_json, say
+from optnet.cli.running import lines_said, print_json, say
 from optnet.errors import require_choice
 
 if TYPE_CHECKING:
@@ -56,10 +56,10 @@ def analyse(
             written.append(optnet.save(result, report.out, figure_format=report.figure_format))
     if output.json:
         print_json(result.to_dict())
+        for path in written:
+            say(f"Wrote {path}")
     else:
-        print_result(result)
-    for path in written:
-        say(f"Wrote {path}")
+        print_result(result, written, everything=output.tables, used=lines_said())
     return result.passed
 
 

@@ -126,7 +126,7 @@ class Building(Search, total=False):
     formulation: Annotated[str, Flag("NAME", "anan: blocks (the default) or textbook.")]
     prior: Annotated[Path, Flag("FILE", "maxe and maxe-convex: the network to stay near.")]
     prior_fill: Annotated[
-        float, Flag("SHARE", "Mix in this share of the plain prior, which opens empty cells.")
+        str, Flag("SHARE", "Mix in this share of the plain prior, which opens empty cells.")
     ]
     probabilities: Annotated[Path, Flag("FILE", "hala: how likely each link is to be drawn.")]
     draws: Annotated[int, Flag("N", "hala: average this many draws.")]

@@ -1,15 +1,19 @@
 """What surrounds every command: notices, errors and the exit status."""
 
 import json
+import math
 import sys
 import warnings
 from collections.abc import Callable
 
 from optnet.errors import InputError, Notice, OptnetError
 
+_said: list[str] = []
+
 
 def exit_status(command: Callable[[], bool]) -> int:
     """Run a command: 0 done, 1 a check failed, 2 bad input, 130 interrupted."""
+    _said.clear()
     with warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
@@ -33,6 +37,14 @@ def say(message: str) -> None:
 
     clear = CLEAR_LINE if sys.stderr.isatty() else ""
     print(clear + printable(message), file=sys.stderr, flush=True)
+    _said.append(message)
+
+
+def lines_said() -> int:
+    """How much of the screen this command's notices have taken."""
+    from optnet.report.terminal import WIDTH
+
+    return sum(math.ceil(len(message) / WIDTH) for message in _said)
 
 
 def print_json(value: object) -> None:

@@ -1,19 +1,34 @@
-"""A result on the screen, within 100 columns."""
+"""A result on the screen: within 100 columns, and by default within 45 lines."""
 
 import re
 import shutil
 import sys
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
-from rich import box
-from rich.console import Console
+from rich.box import Box
+from rich.console import Console, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
+from optnet.console import showable
+from optnet.errors import counted, listing
+from optnet.proofs.claim import GROUNDS, Claim
 from optnet.results.base import Result
 from optnet.results.table import Table
 
 WIDTH = 100
+HEIGHT = 45
+# However many notices came before, the result keeps this many lines.
+_LEAST_HEIGHT = 32
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_RULED_HEAD = Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+Lines = list[str]
 
 
 def printable(text: str) -> str:
@@ -21,33 +36,104 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def print_result(result: Result) -> None:
-    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
-    console = Console(width=min(columns, WIDTH))
-    with console.capture() as captured:
-        console.print(_text(result.conclusion, "bold"))
-        for table in result.shown_tables():
-            console.print(_text(f"\n{table.title}", "bold"), _grid(table), sep="\n")
-            if table.footnote:
-                console.print(_text(table.footnote, "dim"))
-        for heading, lines in result.remarks().items():
-            bullets = Grid.grid("", "", padding=(0, 1))
-            bullets.columns[1].overflow = "fold"
-            for line in lines:
-                bullets.add_row("-", _text(line))
-            console.print(_text(f"\n{heading}", "bold"), bullets, sep="\n")
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+def print_result(
+    result: Result, written: Sequence[Path] = (), *, everything: bool = False, used: int = 0
+) -> None:
+    """What was read, the findings, and last the conclusion and the files that were `written`.
+
+    `used` lines of the screen are taken by notices already.
+    """
+    opening = paragraph(getattr(result.system, "read_as", ""))
+    closing = ["", *paragraph(result.conclusion, "bold")]
+    if written:
+        # A path is never wrapped, so that it can be copied.
+        closing += ["", *(showable(printable(f"Wrote {path}")) for path in written)]
+    if everything:
+        middle = _everything(result)
+    else:
+        room = max(HEIGHT - used, _LEAST_HEIGHT) - len(opening) - len(closing)
+        middle = _digest(result, room)
+    print("\n".join([*opening, *middle, *closing]).lstrip("\n"))
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style=style)
+def paragraph(text: str, style: str = "") -> Lines:
+    return _rendered(_text(text, style)) if text else []
+
+
+def _everything(result: Result) -> Lines:
+    tables = [line for table in result.shown_tables() for line in _table(table, table.rows)]
+    remarks = [line for part in result.remarks().items() for line in _bullets(*part)]
+    return tables + remarks
+
+
+def _digest(result: Result, room: int) -> Lines:
+    """The main table, the claims and the warnings, each cut to whole items to fit the room."""
+    shown, claims, warnings = result.shown_tables(), result.claims, result.warnings
+    main = [table for table in shown if table.main] or shown[:1]
+    others = len(shown) - len(main)
+    more = f"{counted(others, 'more table')}, " if others else ""
+    hint = ["", *paragraph(f"--tables adds {more}the assumptions and all that is cut here.", "dim")]
+    room -= len(hint)
+
+    # Warnings and claims first get a fair share, then the table, and then they get what is left.
+    fit_warnings = partial(_fitted, partial(_warnings, warnings), len(warnings))
+    fit_claims = partial(_fitted, partial(_claims, claims), len(claims))
+    warned = fit_warnings(room // 3)
+    claimed = fit_claims((room - len(warned)) // 2)
+    tabled: Lines = []
+    for at, table in enumerate(main):
+        share = (room - len(warned) - len(claimed) - len(tabled)) // (len(main) - at)
+        tabled += _fitted(partial(_table, table), min(table.rows, len(table.frame)), share)
+    warned = fit_warnings(room - len(tabled) - len(claimed))
+    claimed = fit_claims(room - len(tabled) - len(warned))
+    return tabled + claimed + warned + hint
+
+
+def _fitted(lines_for: Callable[[int], Lines], items: int, room: int) -> Lines:
+    """The lines for as many of the items as fit in the room."""
+    if not items:
+        return []
+    if items <= room and len(whole := lines_for(items)) <= room:
+        return whole
+    counts = range(1, min(items, room))
+    return lines_for(bisect_right(counts, room, key=lambda count: len(lines_for(count))))
+
+
+def _warnings(warnings: list[str], count: int) -> Lines:
+    cut = len(warnings) - count
+    rest = [f"{counted(cut, 'warning')} not shown."] if cut else []
+    return _bullets("Warnings", warnings[:count] + rest)
+
+
+def _claims(claims: list[Claim], count: int) -> Lines:
+    statements = [claim.statement for claim in claims[:count]]
+    if cut := Counter(claim.ground for claim in claims[count:]):
+        grounds = listing(f"{number:,} {GROUNDS[ground]}" for ground, number in cut.items())
+        statements.append(f"{counted(cut.total(), 'claim')} not shown: {grounds}.")
+    return _bullets("Claims, each with its ground", statements)
+
+
+def _bullets(heading: str, items: list[str]) -> Lines:
+    grid = Grid.grid("", "", padding=(0, 1))
+    grid.columns[1].overflow = "fold"
+    for item in items:
+        grid.add_row("-", _text(item))
+    return ["", *paragraph(heading, "bold"), *_rendered(grid)]
+
+
+def _table(table: Table, rows: int) -> Lines:
+    if not rows:
+        return []
+    table = replace(table, rows=rows)
+    title, footnote = paragraph(table.title, "bold"), paragraph(table.footnote, "dim")
+    return ["", *title, *_rendered(_grid(table)), *footnote]
 
 
 def _grid(table: Table) -> Grid:
     cells = table.text()
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    grid = Grid(box=_RULED_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name, numeric in zip(cells.columns, table.numeric(), strict=True):
-        longest = max(map(len, [*name.split(), *cells[name]]))
+        longest = max(len(showable(word)) for word in [*name.split(), *cells[name]])
         # Numbers and short words never wrap, and headers do.
         width = max(longest, min(len(name), 10)) if numeric or longest <= 11 else None
         grid.add_column(
@@ -56,3 +142,19 @@ def _grid(table: Table) -> Grid:
     for row in cells.itertuples(index=False):
         grid.add_row(*map(_text, row))
     return grid
+
+
+def _text(text: str, style: str = "") -> Text:
+    """Spelt out before it is wrapped, since "theta" is wider than θ."""
+    return Text(showable(printable(text)), style=style)
+
+
+def _rendered(content: RenderableType) -> Lines:
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
+    console = Console(width=min(columns, WIDTH))
+    if console.legacy_windows:
+        # Such a console would show the codes for bold and dim as they are.
+        console = Console(width=console.width, color_system=None)
+    with console.capture() as captured:
+        console.print(content)
+    return [line.rstrip() for line in captured.get().splitlines()]

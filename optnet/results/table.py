@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,12 @@ _SHOWN_ROWS = 60
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A titled DataFrame. `shares` names the columns of fractions, shown as percentages.
+    """A titled DataFrame.
 
-    A screen or page shows the first `rows` rows, without the `hidden` columns; files get it all.
-    With `rows=0` the table goes to files alone.
+    `shares` names the columns of fractions, shown as percentages, and `in_full` those of
+    parameters, shown with every digit. A screen or page shows the first `rows` rows, without the
+    `hidden` columns; files get it all. With `rows=0` the table goes to files alone. A `main` table
+    is shown even where there is only one screen for the whole result.
     """
 
     title: str
@@ -26,23 +29,25 @@ class Table:
     hidden: tuple[str, ...] = ()
     rows: int = _SHOWN_ROWS
     note: str = ""
+    in_full: tuple[str, ...] = ("theta", "beta")
+    main: bool = False
 
     def text(self, rows: int | None = None) -> pd.DataFrame:
         """The cells as they are shown to a reader."""
         frame = self.frame.head(self.rows if rows is None else rows)
         return pd.DataFrame(
             {
-                str(name).replace("_", " "): [
-                    f"{value:.10g}"
-                    if name in ("theta", "beta") and is_number(value) and value == value
-                    else show(value, name in self.shares)
-                    for value in frame[name].tolist()
-                ]
+                str(name).replace("_", " "): [self._cell(name, x) for x in frame[name].tolist()]
                 for name in frame.columns
                 if name not in self.hidden
             },
             dtype=object,
         )
+
+    def _cell(self, column: str, value: object) -> str:
+        if column in self.in_full and is_number(value) and not math.isnan(value):
+            return repr(float(value)).removesuffix(".0")
+        return show(value, column in self.shares)
 
     def numeric(self) -> list[bool]:
         """For each shown column, whether it holds numbers and so aligns to the right."""
@@ -59,11 +64,11 @@ class Table:
         return f"{self.note} {shown}".strip()
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def show(value: Any, share: bool = False) -> str:
+def show(value: object, share: bool = False) -> str:
     """One cell for a reader. A number that is not zero is never shown as zero."""
     if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
         return "–"

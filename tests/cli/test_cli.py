@@ -27,13 +27,14 @@ KEYS = {
 
 
 @pytest.mark.parametrize("line", KEYS)
-def test_each_command_prints_json_or_a_hundred_columns(cli, line):
+def test_each_command_prints_json_or_one_screen(cli, line):
     Path("grid.json").write_text('{"tolerance": [1e-9, 0.01]}')
     as_json, as_text = cli(*line.split(), "--json"), cli(*line.split())
     assert as_json.status == as_text.status == 0
     assert set(KEYS[line].split()) <= as_json.json.keys()
     assert max(map(len, as_text.out.splitlines())) <= 100
-    assert " ".join(as_text.out.split()).startswith(as_json.json["conclusion"])
+    assert len(as_text.out.splitlines()) <= 45
+    assert " ".join(as_text.out.split()).endswith(as_json.json["conclusion"])
     assert "synthetic" in as_json.json["conclusion"]
 
 
@@ -204,3 +205,17 @@ def test_ctrl_c_in_the_solver_keeps_the_best_network(spawn):
     assert '"stopped": "interrupted"' in out
     assert '"optimal": false' in out
     assert "Traceback" not in err
+
+
+def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path / "home"))
+    assert cli("init", "~/s").status == 0
+    assert cli("reconstruct", "~/s", "--out=~/n.csv").status == 0
+    assert (tmp_path / "home" / "n.csv").is_file()
+    assert not Path("~").exists()
+
+
+def test_a_list_may_be_given_by_repeating_its_flag(cli):
+    reply = cli("stress", "--method", "maxe", "--theta", "0.9", "--theta", "0.8,0.7", "--json")
+    assert [run["theta"] for run in reply.json["runs"]] == [0.9, 0.8, 0.7]

@@ -1,6 +1,5 @@
 """Commands whose answer is a proof, and the command that checks one."""
 
-import textwrap
 from functools import partial
 from pathlib import Path
 from typing import Annotated, TypedDict
@@ -124,13 +123,12 @@ def check(
 ) -> bool:
     """Check a certificate in exact arithmetic."""
     from optnet.cli.status import progress
-    from optnet.report.terminal import WIDTH, printable
+    from optnet.report.terminal import paragraph
 
     with progress():
         verdict = optnet.check(certificate, system, **scenario, **inputs)
     if json:
         print_json(verdict.to_dict())
     else:
-        for line in printable(repr(verdict)).splitlines():
-            print(textwrap.fill(line, WIDTH))
+        print(*paragraph(repr(verdict)), sep="\n")
     return verdict.valid
