@@ -92,11 +92,24 @@ def require_model_path(path: Path, inputs: Collection[Path] = ()) -> None:
 
 def write_model(model: Any, path: Path) -> None:
     """Export a Pyomo model under its own names. Banks appear by position, never by label."""
-    from pyomo.opt import ProblemFormat
-
-    form = ProblemFormat.mps if path.suffix.lower() == ".mps" else ProblemFormat.cpxlp
     with writing.replacing(path) as scratch:
-        model.write(str(scratch), format=form, io_options={"symbolic_solver_labels": True})
+        if scratch.suffix.lower() == ".mps":
+            _write_mps(model, scratch)
+        else:
+            model.write(str(scratch), format="lp", io_options={"symbolic_solver_labels": True})
+
+
+def _write_mps(model: Any, path: Path) -> None:
+    from pyomo.core.base.label import TextLabeler
+
+    from optnet.data.program import linear_form
+    from optnet.files.mps import Names, write_mps
+
+    form, label = linear_form(model), TextLabeler()
+    if form is None:
+        raise InputError(f"Only a linear model can be written as {path.name}. Use FILE.lp.")
+    rows, columns = list(map(label, form.constraints)), list(map(label, form.variables))
+    write_mps(path, form.program, Names(label(form.objective), rows, columns))
 
 
 def _edges(network: Network) -> Iterator[tuple[str, str, float]]:

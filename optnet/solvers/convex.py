@@ -1,71 +1,64 @@
 """Solving CVXPY problems with Clarabel or SCS."""
 
 import importlib.metadata
+import signal
+import threading
 import time
-import warnings
+from functools import partial
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 
-from optnet.solvers.outcome import CONVEX_SOLVERS, Options, Outcome, Status
+from optnet.solvers import conic
+from optnet.solvers.outcome import CONVEX_SOLVERS, Options, Outcome, Reply
+from optnet.solvers.watch import watched
 
-_STATUSES: dict[str, Status] = {
-    "optimal": "optimal",
-    "optimal_inaccurate": "inaccurate",
-    "user_limit": "time limit",
-    "infeasible": "infeasible",
-    "infeasible_inaccurate": "infeasible",
-}
+# CVXPY keeps global state while it rewrites a problem.
+_ONE_AT_A_TIME = threading.Lock()
+_SOLVERS = {"clarabel": conic.clarabel, "scs": conic.scs}
+# The last iterate of a solve that stalled or ran out is kept, to be judged on its own.
+_WITH_VALUES = ("optimal", "inaccurate", "time limit", "iteration limit")
 
 
 def solve_convex(problem: Any, options: Options) -> Outcome:
-    """Solve, and leave the solution in the problem's variables. Neither solver takes a seed."""
+    """Solve, and leave the solution in the problem's variables, or None if there is none.
+
+    Neither solver takes a seed. Ctrl-C raises `KeyboardInterrupt`: half a solve is of no use.
+    """
     solver = options.choose(CONVEX_SOLVERS)
-    settings = _clarabel_settings(options) if solver == "clarabel" else _scs_settings(options)
-    start = time.perf_counter()
-    with warnings.catch_warnings():
-        # The outcome's status carries this warning.
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        try:
-            with np.errstate(all="ignore"):
-                problem.solve(solver=solver.upper(), **settings)
-            message = str(problem.status)
-        except cp.SolverError as error:
-            message = str(error).split(".")[0]
-    objective = violation = None
-    values = [variable.value for variable in problem.variables()]
-    if all(value is not None and np.isfinite(value).all() for value in values):
-        violation = max(float(np.max(rule.violation())) for rule in problem.constraints)
-        objective = float(problem.objective.value)
-    return Outcome(
-        solver=solver,
-        version=importlib.metadata.version(solver),
-        status=_STATUSES.get(message, "failed"),
-        objective=objective,
-        bound=None,
-        violation=violation,
-        seconds=time.perf_counter() - start,
-        message=message,
-        applied=settings,
+    began = time.monotonic()
+    with _ONE_AT_A_TIME:
+        # Both solvers take the cones in this form.
+        data, chain, inverse = problem.get_problem_data("SCS", solver_opts={"use_quad_obj": False})
+    cones = data["dims"]
+    program = conic.ConeProgram(
+        data["c"], data["A"], data["b"], cones.zero, cones.nonneg, cones.soc, cones.exp
     )
+    solve = partial(_SOLVERS[solver], program, options)
+    reply = watched(solve, began + options.time_limit, program.matrix.nnz)
+    if reply.status == "interrupted":
+        if threading.current_thread() is not threading.main_thread():
+            # SCS takes Ctrl-C from the whole process, so the main thread has yet to hear of it.
+            signal.raise_signal(signal.SIGINT)
+        raise KeyboardInterrupt
+
+    for variable in problem.variables():
+        variable.value = None
+    objective = violation = None
+    if (
+        reply.status in _WITH_VALUES
+        and reply.values is not None
+        and np.isfinite(reply.values).all()
+    ):
+        with np.errstate(all="ignore"):
+            problem.unpack(chain.invert(_as_from_scs(reply), inverse))
+            objective = float(problem.objective.value)
+            violation = max((float(np.max(x.violation())) for x in problem.constraints), default=0)
+    reply = reply._replace(version=importlib.metadata.version(solver))
+    return reply.outcome(solver, objective, violation, time.monotonic() - began)
 
 
-def _clarabel_settings(options: Options) -> dict[str, Any]:
-    # `accept_unknown` returns the last iterate of a stalled solve, which is then judged on its own.
-    settings: dict[str, Any] = {"time_limit": options.time_limit, "accept_unknown": True}
-    settings["equilibrate_enable"] = settings["presolve_enable"] = options.presolve
-    if options.tolerance is not None:
-        settings |= dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), options.tolerance)
-        # Its default of 1e-8 stalls the solve short of a smaller tolerance.
-        settings["static_regularization_constant"] = min(options.tolerance, 1e-8)
-    return settings
-
-
-def _scs_settings(options: Options) -> dict[str, Any]:
-    # To SCS, a limit of zero means none.
-    settings: dict[str, Any] = {"time_limit_secs": max(options.time_limit, 1e-6)}
-    settings["normalize"] = options.presolve
-    if options.tolerance is not None:
-        settings |= dict.fromkeys(("eps_abs", "eps_rel"), options.tolerance)
-    return settings
+def _as_from_scs(reply: Reply) -> dict[str, object]:
+    """The values in the form from which CVXPY works back to the problem's own variables."""
+    solved = {"status_val": 1, "pobj": 0.0, "iter": 0, "setup_time": 0.0, "solve_time": 0.0}
+    return {"x": reply.values, "y": reply.duals, "info": solved}

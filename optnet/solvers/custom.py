@@ -12,7 +12,10 @@ def solve(
     time_limit: float = TIME_LIMIT,
     tolerance: float | None = None,
 ) -> Outcome:
-    """Solve with highs, scip, cbc or glpk, and load the best solution found into the model."""
+    """Solve with highs, scip, cbc or glpk, and load the best solution found into the model.
+
+    If none is found, its variables are left at None.
+    """
     from optnet.solvers.milp import solve_milp
 
     return solve_milp(model, Options(solver, time_limit, tolerance))

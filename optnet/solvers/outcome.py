@@ -6,25 +6,49 @@ import shutil
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Literal, NamedTuple, Self
 
-from optnet.errors import InputError, require_at_least, require_choice
+from optnet.data.arrays import Floats
+from optnet.errors import InputError, LimitError, require_at_least, require_choice
 
 MILP_SOLVERS = ("highs", "scip", "cbc", "glpk")
 CONVEX_SOLVERS = ("clarabel", "scs")
 TIME_LIMIT = 30.0
+# What "optimal" leaves between objective and bound. No relative gap is allowed.
+ABSOLUTE_GAP = 1e-9
+# Seeds are taken modulo this, to fit in 32 bits.
+SEEDS = 2**31 - 2
+# Thirty years. A longer limit means the same, and would overflow some clocks.
+_LONGEST_LIMIT = 1e9
+_LOOSEST_FOR_SCIP = 1e-3
 
 # The module or program that each solver needs, and how to get it.
 _NEEDS = {
     "highs": ("highspy", "pip install highspy"),
     "scip": ("pyscipopt", "pip install pyscipopt"),
-    "cbc": ("cbc", "apt install coinor-cbc, or conda install -c conda-forge coincbc"),
-    "glpk": ("glpsol", "apt install glpk-utils, or conda install -c conda-forge glpk"),
+    "cbc": (
+        "cbc",
+        "apt install coinor-cbc, brew install cbc, or conda install -c conda-forge coin-or-cbc",
+    ),
+    "glpk": (
+        "glpsol",
+        "apt install glpk-utils, brew install glpk, or conda install -c conda-forge glpk",
+    ),
     "clarabel": ("clarabel", "pip install clarabel"),
     "scs": ("scs", "pip install scs"),
 }
 
-Status = Literal["optimal", "inaccurate", "time limit", "interrupted", "infeasible", "failed"]
+Status = Literal[
+    "optimal",
+    "inaccurate",
+    "time limit",
+    "iteration limit",
+    "interrupted",
+    "infeasible",
+    "unbounded",
+    "failed",
+]
+Setting = bool | int | float | str
 
 
 def missing(solver: str) -> str | None:
@@ -51,6 +75,7 @@ class Options:
 
     def __post_init__(self) -> None:
         require_at_least("The time limit", self.time_limit, 0)
+        object.__setattr__(self, "time_limit", min(self.time_limit, _LONGEST_LIMIT))
         require_at_least("The seed", self.seed or 0, 0)
         if self.solver is not None:
             require_choice("solver", self.solver, MILP_SOLVERS + CONVEX_SOLVERS)
@@ -74,6 +99,10 @@ class Options:
             raise InputError(f"{solver} cannot solve this model. Choose from {', '.join(solvers)}.")
         if reason := missing(solver):
             raise InputError(reason)
+        if solver == "scip" and (self.tolerance or 0) > _LOOSEST_FOR_SCIP:
+            raise LimitError(
+                f"The tolerance is {self.tolerance}. For scip, give {_LOOSEST_FOR_SCIP} or less."
+            )
         return solver
 
 
@@ -93,7 +122,7 @@ class Outcome:
     violation: float | None
     seconds: float
     message: str
-    applied: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    applied: Mapping[str, Setting] = field(default_factory=dict, repr=False)
     log: str = field(default="", repr=False)
 
     @property
@@ -102,3 +131,32 @@ class Outcome:
         if self.objective is None or self.bound is None:
             return None
         return abs(self.objective - self.bound)
+
+
+class Reply(NamedTuple):
+    """What a solver handed back, before anything is recomputed. `message` is in its own words."""
+
+    status: Status
+    message: str
+    values: Floats | None = None
+    duals: Floats | None = None
+    bound: float | None = None
+    version: str = ""
+    applied: Mapping[str, Setting] = {}
+    log: str = ""
+
+    def outcome(
+        self, solver: str, objective: float | None, violation: float | None, seconds: float
+    ) -> Outcome:
+        return Outcome(
+            solver=solver,
+            version=self.version,
+            status=self.status,
+            objective=objective,
+            bound=self.bound,
+            violation=violation,
+            seconds=seconds,
+            message=self.message,
+            applied=dict(self.applied),
+            log=self.log,
+        )
