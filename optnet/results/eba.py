@@ -63,9 +63,12 @@ class EbaImport(Result):
             f"{self.system.label}, from the {extract.kind} of {extract.year}, as at "
             f"{extract.dates[0].period}."
         )
+        wrote += " What became of every row is in codes.csv there."
         if "shock" in extract.tables:
             return wrote
-        return f"{wrote} It has no scenario, so give `stress` a shock, such as --shock 3%."
+        return (
+            f"{wrote} The exercise has no scenario, so give `stress` a shock, such as --shock 3%."
+        )
 
     @property
     def claims(self) -> list[Claim]:
@@ -85,9 +88,10 @@ class EbaImport(Result):
     def tables(self) -> dict[str, Table]:
         gaps = "Classes and institutions against the files' own total"
         shares, hidden = ("decline", "from_provisions"), ("end", "from_exposures")
+        no_shock = "shock" not in self.extract.tables
         return {
             "ratios": Table("Capital ratios, over all banks that give them", self.ratios, SPREAD),
-            "classes": Table("What was summed", self.classes, shares, hidden),
+            "classes": Table("What was summed", self.classes, shares, hidden, main=no_shock),
             "codes": Table("Every code in the files", self.codes, rows=0),
             "gaps": Table(gaps, self.gaps, ("share",), ("bank",), rows=5),
             "missing": Table("Figures that banks lack", self.missing, rows=0),
@@ -114,9 +118,23 @@ def notices(extract: Extract) -> list[str]:
 
 
 def _on_layout(extract: Extract) -> list[str]:
+    said = []
     if extract.kind == "stress test" and extract.year not in STRESS_TESTS:
-        return [f"No layout is known for {extract.year}, so the lines of earlier tests were read."]
-    return []
+        said.append(f"No layout is known for {extract.year}, so earlier tests' lines were read.")
+    if absent := sorted(set(extract.items) - set(extract.codes["item"])):
+        said.append(
+            f"These items would have been read, but no file has them: {listing(absent, 12)}."
+        )
+    # A mean of the banks' ratios lies among them, unless the items are not what they are taken for.
+    leverage = extract.ratios.query("ratio == 'leverage' and when == 'before'")
+    mean = leverage["system"]
+    not_among = (mean < 0.9 * leverage["min"]) | (mean > 1.1 * leverage["max"])
+    if not_among.any():
+        said.append(
+            "Tier 1 capital over leverage exposure is far from the leverage ratios that the files "
+            "give. Hold the items in codes.csv against the EBA's data dictionary."
+        )
+    return said
 
 
 def _on_codes(codes: pd.DataFrame) -> list[str]:

@@ -74,6 +74,8 @@ def _sources_and_folder(
         raise InputError("There is no folder to write the system to. Give one as `out`.")
     sources: list[Source] = []
     for argument in arguments:
-        several = isinstance(argument, Sequence) and not isinstance(argument, str)
-        sources += argument if several else [argument]
+        if isinstance(argument, Sequence) and not isinstance(argument, str):
+            sources.extend(argument)
+        else:
+            sources.append(argument)
     return sources, Path(folder)

@@ -34,8 +34,8 @@ def test_two_commands_give_a_certified_stress_test(cli, year):
     assert system.holdings.amounts.tolist() == [[whole(x, c) for c in EXTERNAL] for x in HOMES]
     assert system.totals.assets.tolist() == [whole(bank, 2000) for bank in HOMES]
 
-    reply = cli("stress", "s", "--json")
-    assert "certificate" in {claim["ground"] for claim in reply.json["claims"]}
+    reply = cli("stress", "s", "--method", "maxe", "--json")
+    assert all(run["certified"] for run in reply.json["runs"])
     rise = sum(whole(x, code) * float(made.loss_rate(code)) for x in HOMES for code in EXTERNAL)
     assert reply.json["runs"][0]["direct_loss"] == pytest.approx(rise)
 
@@ -81,6 +81,12 @@ def test_one_credit_file_is_refused_with_a_remedy_that_works(tmp_path):
         optnet.import_eba(IRB, OTH, tmp_path)
     result = optnet.import_eba(credit=IRB, other=OTH, out=tmp_path, items="213203")
     assert held_by(result, "Corporates") == [float(held(bank, 32, 3000)) for bank in HOMES]
+
+
+def test_summary_items_that_do_not_agree_are_said(tmp_path):
+    swapped = OTH.replace({"Item": {213110: 213111, 213111: 213110}})
+    with pytest.warns(optnet.Notice, match="far from the leverage ratios"):
+        optnet.import_eba(IRB, STA, swapped, tmp_path)
 
 
 def test_a_period_is_for_transparency_exercises(tmp_path):

@@ -101,7 +101,7 @@ def test_two_commands_give_a_certified_stress_test(cli, deposits):
     for options in ([], ["--prior", prior], ["--method", "hala", "--probabilities", prior]):
         reply = cli("stress", "eba", "--shock", "3%", "--json", *options)
         assert reply.status == 0, reply.err
-        assert "certificate" in {claim["ground"] for claim in reply.json["claims"]}
+        assert all(run["certified"] for run in reply.json["runs"])
         assert reply.json["runs"][0]["direct_loss"] == pytest.approx(loss)
 
 
@@ -178,6 +178,7 @@ def test_a_figure_on_two_sheets_is_counted_once(tmp_path):
         ([CRE], {}, "no item 2520133 .* has items 2520502, 2520521, .*tr_oth.csv"),
         ([OTH], {}, "no item 2520522 .* has items 2520102, .*tr_cre.csv"),
         ([CRE, OTH.query("Item != 2521215")], {}, "no item 2521215"),
+        ([CRE, OTH.query("Financial_instruments != 30")], {}, "has the instruments 31 and"),
         ([CRE.query("Exposure != 201 and Exposure != 301"), OTH], {}, "--interbank 203"),
         ([CRE, OTH], {"period": 202412}, "no period 202412 for 2520522, only 202503 and 202506"),
         ([CRE, OTH.query("Period == 202503")], {}, "no period 202506 .* only 202503"),

@@ -43,6 +43,7 @@ PAPER_YEAR = 2018
 EXPOSURES = (Line(32, 3), Line(33, 3))
 PROVISIONS = (Line(32, 4), Line(33, 4))
 BY_COUNTERPARTY = (Line(39, 4), Line(39, 5))
+LAST_BY_COUNTERPARTY = 2021  # Later tests may use that template's number for something else.
 SUMMARY_TEMPLATE = 31
 SUMMARY_LINES = {"cet1": 6, "cet1_ratio": 8, "tier1": 10, "leverage_base": 11, "leverage_ratio": 12}
 

@@ -1,7 +1,8 @@
 """The rows of an exercise's files, and what became of each, so that none is dropped in silence."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from decimal import Decimal
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -69,13 +70,17 @@ class Ledger:
     def keep_banks(self, banks: Collection[str]) -> None:
         self.record(self._dated[~self._dated["bank"].isin(banks)], BANK_LEFT_OUT)
 
-    def where(self, rows: pd.DataFrame, codes: Mapping[str, Collection[int]]) -> pd.DataFrame:
-        """The rows that have one of the given codes in each column. The rest are breakdowns."""
-        wanted = np.ones(len(rows), dtype=bool)
-        for column, allowed in codes.items():
-            wanted &= rows[column].isin(allowed).to_numpy()
-        self.record(rows[~wanted], BREAKDOWN)
-        return rows[wanted]
+    def totals(self, rows: pd.DataFrame, besides: Collection[str] = ()) -> pd.DataFrame:
+        """As `once_each`, but parts never stand in for a total, save in the columns `besides`.
+
+        A column in which no row is a total is taken to describe the rows, not to break them down.
+        """
+        parts = pd.Series(False, index=rows.index)
+        for column in self.database.dimensions:
+            if column not in besides and (rows[column] == 0).any():
+                parts |= rows[column] != 0
+        self.record(rows[parts], BREAKDOWN)
+        return self.once_each(rows[~parts])
 
     def once_each(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows that cover each figure exactly once: its total, or failing that its parts.
@@ -140,7 +145,7 @@ def _require_sound(rows: pd.DataFrame, key: list[str]) -> None:
         for row in rows[np.isinf(rows["amount"])].head(10).itertuples()
     ]
     twice = rows[rows.duplicated(key, keep=False)]
-    for _, same in list(twice.groupby(key, sort=False))[:10]:
+    for _, same in islice(twice.groupby(key, sort=False), 10):
         first, second = same.iloc[0], same.iloc[1]
         elsewhere = "" if first["source"] == second["source"] else f" of {first['source']}"
         faults.append(

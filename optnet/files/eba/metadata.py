@@ -67,12 +67,13 @@ def read_metadata(
         given_labels = _by_code(_look_up(book, _CLASSES))
         given_countries = _by_code(_look_up(book, _COUNTRIES))
         if not (listed or given_labels or given_countries):
+            sheets = (page.name for page in book if page.name)
             raise InputError(
                 f"{path} names no banks, exposures or countries; its sheets are "
-                f"{listing((page.name for page in book if page.name), 20)}. Give the exercise's metadata workbook."
+                f"{listing(sheets, 20)}. Give the exercise's metadata workbook."
             )
-        unnamed = [bank for bank, name in database.names.items() if not (name or bank in listed)]
-        if unnamed := [bank for bank in unnamed if bank.upper() != AGGREGATE_LEI]:
+        named = {*listed, AGGREGATE_LEI}
+        if unnamed := [x for x, name in database.names.items() if not name and x not in named]:
             reading.notices.append(f"{path} does not name {listing(unnamed)}, so LEIs stand in.")
         labels |= given_labels
         countries |= {code: _iso(country) for code, country in given_countries.items()}

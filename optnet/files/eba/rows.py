@@ -52,7 +52,7 @@ class Database:
 
 def read_database(sources: Sequence[object], reading: Reading) -> Database:
     """The rows of paths or DataFrames. An archive or a workbook may hold several of the files."""
-    files = []
+    files: list[Database] = []
     for number, source in enumerate(sources, start=1):
         announce(f"Reading file {number} of {len(sources)}")
         files += map(_read_file, _sheets(source, number, reading))
@@ -159,7 +159,8 @@ def _amounts(sheet: Sheet, column: Column, ratios: bool) -> Floats:
 def _codes(column: Column) -> tuple[NDArray[np.int32], list[Fault]]:
     """A column's codes. Each text that is no code gets a negative one of its own, and a fault."""
     positions, texts = column.factorized()
-    codes, faults = [], []
+    codes: list[int] = []
+    faults: list[Fault] = []
     for slot, text in enumerate(texts):
         code = _code(text)
         codes.append(-1 - slot if code is None else code)

@@ -42,7 +42,7 @@ def read_stress_test(
     amounts = extract.by_class(start, banks, [*labels, items.interbank])
     held, unusable = extract.usable(amounts)
     table = extract.class_table(amounts, counted, labels | {items.interbank: INTERBANK})
-    declines, unmatched = _declines(counted, items, amounts.columns.tolist())
+    declines, unmatched = _declines(counted, items, [*labels, items.interbank])
     table = pd.concat([table.iloc[:, :3], declines, table.iloc[:, 3:]], axis=1)
 
     figures = pd.DataFrame({"equity": before["tier1"]}, banks)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from optnet.errors import InputError, listing
 from optnet.files.eba import layouts
+from optnet.files.eba.hierarchy import lineage
 from optnet.files.eba.layouts import Date, Line, StressTest
 from optnet.files.eba.ledger import require_date, require_items
 from optnet.files.eba.rows import Database
@@ -57,11 +58,10 @@ def stress_items(
     provisions = {item: of for item, of in covers if of in exposures and not layout.as_paper}
     chosen = _listed(options.counterparty_items)
     counterparty = chosen or list(map(find, layouts.BY_COUNTERPARTY))
-    if year > 2021 and not chosen:  # These templates were dropped, and their numbers may be reused.
+    if not chosen and (year > layouts.LAST_BY_COUNTERPARTY or held.isdisjoint(counterparty)):
         counterparty = []
     if interbank is None:
-        by_sector = chosen or not held.isdisjoint(counterparty)
-        interbank = layouts.CREDIT_INSTITUTIONS if by_sector else layouts.INSTITUTIONS
+        interbank = layouts.CREDIT_INSTITUTIONS if counterparty else layouts.INSTITUTIONS
     prefix = options.summary_prefix or year % 100 * 100 + layouts.SUMMARY_TEMPLATE
     summary_year, template = divmod(prefix, 100)
     summary = {x: find(Line(template, n), summary_year) for x, n in layouts.SUMMARY_LINES.items()}
@@ -99,9 +99,9 @@ def _listed(given: str | Sequence[int] | None) -> list[int]:
 
 
 def _require(database: Database, items: StressItems, each_approach: bool) -> None:
-    if items.interbank in layouts.LABELS:
+    if any(code in layouts.LABELS for code in lineage(items.interbank)):
         raise InputError(
-            f"Exposure {items.interbank} is an external class. Try --interbank "
+            f"Exposure {items.interbank} is an external class, or a part of one. Try --interbank "
             f"{layouts.INSTITUTIONS}."
         )
     if "exposure" not in database.headed:

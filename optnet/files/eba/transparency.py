@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optnet.errors import InputError
+from optnet.errors import InputError, listing
 from optnet.files.eba import extract, hierarchy, prior
 from optnet.files.eba.extract import INTERBANK, ZERO, Extract, Missing
 from optnet.files.eba.layouts import TRANSPARENCY as LAYOUT
@@ -42,7 +42,7 @@ def read_transparency(
     ledger = Ledger(database, [date])
 
     wanted = {"tier1": items.tier1, "cet1": items.cet1, "total_assets": items.total_assets}
-    capital_rows = _totals(ledger, ledger.unused(wanted.values()))
+    capital_rows = ledger.totals(ledger.unused(wanted.values()).query("exposure == 0"))
     capital = figures_of(capital_rows, wanted)
     by_country = _by_country(ledger, items)
     exposures = _exposures(ledger, items)
@@ -58,7 +58,8 @@ def read_transparency(
     ledger.record(external, "holdings")
     claims, without_claims = _claims(ledger, items, institutions, code)
     labels = metadata.labels_of(sorted(external["code"].unique()))
-    amounts = extract.by_class(pd.concat([external, claims]), banks, [*labels, code])
+    assets = pd.concat([external, claims])
+    amounts = extract.by_class(assets, banks, [*labels, code])
     held, unusable = extract.usable(amounts)
 
     figures = pd.DataFrame({"equity": capital["tier1"], "interbank_assets": held[code]}, banks)
@@ -77,9 +78,7 @@ def read_transparency(
         items=list(items),
         tables=tables,
         names=metadata.names,
-        classes=extract.class_table(
-            amounts, pd.concat([external, claims]), labels | {code: INTERBANK}
-        ),
+        classes=extract.class_table(amounts, assets, labels | {code: INTERBANK}),
         ratios=transparency_ratios(capital),
         codes=ledger.account(),
         gaps=gaps,
@@ -112,12 +111,6 @@ def _checked_date(database: Database, items: Items, period: int | None, interban
     return date
 
 
-def _totals(ledger: Ledger, rows: pd.DataFrame, *besides: str) -> pd.DataFrame:
-    """The rows that are broken down by nothing, besides the given columns."""
-    whole = {column: [0] for column in ledger.database.dimensions if column not in besides}
-    return ledger.once_each(ledger.where(rows, whole))
-
-
 def _by_approach(ledger: Ledger, item: int) -> pd.DataFrame:
     rows = ledger.unused([item])
     known = rows["portfolio"].isin(LAYOUT.portfolios)
@@ -129,7 +122,7 @@ def _by_country(ledger: Ledger, items: Items) -> pd.DataFrame:
     """Exposures to the institutions of each country that a bank lists."""
     rows = _by_approach(ledger, items.by_class)
     rows = rows[(rows["exposure"] == LAYOUT.institutions) & (rows["country"] != 0)]
-    return _totals(ledger, rows, "portfolio", "country", "countryrank")
+    return ledger.totals(rows, besides=("portfolio", "country", "countryrank"))
 
 
 def _exposures(ledger: Ledger, items: Items) -> pd.DataFrame:
@@ -138,13 +131,14 @@ def _exposures(ledger: Ledger, items: Items) -> pd.DataFrame:
     rows = rows[(rows["exposure"] != LAYOUT.institutions) | (rows["country"] == 0)]
     # This class is all defaulted, so it has no row for all statuses together.
     in_default = rows["exposure"] == LAYOUT.in_default
-    others = _totals(ledger, rows[~in_default], "portfolio")
-    return pd.concat([others, _totals(ledger, rows[in_default], "portfolio", "status")])
+    others = ledger.totals(rows[~in_default], besides=("portfolio",))
+    defaulted = ledger.totals(rows[in_default], besides=("portfolio", "status"))
+    return pd.concat([others, defaulted])
 
 
 def _own_totals(ledger: Ledger, items: Items, exposures: pd.DataFrame) -> pd.DataFrame:
     """Each bank's exposure to all classes together, by approach, from either item that has it."""
-    totals = _totals(ledger, _by_approach(ledger, items.all_classes), "portfolio")
+    totals = ledger.totals(_by_approach(ledger, items.all_classes), besides=("portfolio",))
     totals = pd.concat([totals, exposures])
     totals = totals[totals["exposure"] == hierarchy.TOTAL]
     ledger.record(totals, hierarchy.CHECK)
@@ -160,7 +154,7 @@ def _claims(
         return institutions, []
     rows = ledger.unused([items.loans, items.debt_securities])
     ledger.record(rows[rows["exposure"] != code], _OTHER_SECTOR)
-    claims = _totals(ledger, rows[rows["exposure"] == code])
+    claims = ledger.totals(rows[rows["exposure"] == code])
     instead = institutions[~institutions["bank"].isin(claims["bank"])]
     figure = "loans to or debt securities of credit institutions"
     missing = extract.lacking(
@@ -185,7 +179,14 @@ def _debts(
     interbank = rows["exposure"] == LAYOUT.credit_institutions
     interbank &= rows["financialinstruments"] == LAYOUT.deposits
     ledger.record(rows[~interbank], _OTHER_SECTOR)
-    deposits = _totals(ledger, rows[interbank], "financialinstruments")
+    deposits = ledger.totals(rows[interbank])
+    if deposits.empty:
+        raise InputError(
+            f"Item {items.liabilities} gives no bank's deposits (instrument {LAYOUT.deposits}) from "
+            f"credit institutions (exposure {LAYOUT.credit_institutions}). It has the instruments "
+            f"{listing(sorted(set(rows['financialinstruments'])), 20)} and the exposures "
+            f"{listing(sorted(set(rows['exposure'])), 20)}. Give the exercise's whole tr_oth.csv."
+        )
     ledger.record(deposits, "interbank liabilities")
     owed = by_bank(deposits).reindex(lending.index)
     missing = [
