@@ -182,7 +182,7 @@ def _debts(
     deposits = ledger.totals(rows[interbank])
     if deposits.empty:
         raise InputError(
-            f"Item {items.liabilities} gives no bank's deposits (instrument {LAYOUT.deposits}) from "
+            f"Item {items.liabilities} gives no deposits (instrument {LAYOUT.deposits}) from "
             f"credit institutions (exposure {LAYOUT.credit_institutions}). It has the instruments "
             f"{listing(sorted(set(rows['financialinstruments'])), 20)} and the exposures "
             f"{listing(sorted(set(rows['exposure'])), 20)}. Give the exercise's whole tr_oth.csv."
