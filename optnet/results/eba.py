@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from optnet.errors import counted, listing
-from optnet.files.eba.extract import INTERBANK, Extract
+from optnet.files.eba.extract import Extract
 from optnet.files.eba.hierarchy import NO_CLASS
 from optnet.files.eba.layouts import COUNTERPARTY_CLASSES, STRESS_TESTS
 from optnet.files.eba.ledger import AGGREGATE, BLANK, add
@@ -163,8 +163,6 @@ def _on_classes(classes: pd.DataFrame) -> list[str]:
     if empty.any():
         absent = listing(classes.loc[empty, "code"], 21)
         said.append(f"No bank has a figure for exposures {absent}: they are 0.")
-    if (empty & (classes["asset"] == INTERBANK)).any():
-        said.append("No interbank lending was found. Name its exposure with --interbank.")
     by_sector = classes["code"].isin([str(code) for code in COUNTERPARTY_CLASSES]) & ~empty
     if by_sector.any():
         said.append(
@@ -188,6 +186,8 @@ def _on_banks(extract: Extract) -> list[str]:
         who = "1 bank has" if len(banks) == 1 else f"{len(banks)} banks have"
         rest = " All are in missing.csv." if len(banks) > _BANKS_NAMED else ""
         said.append(f"{who} no {figure} ({done}): {listing(banks, _BANKS_NAMED)}.{rest}")
+    if not extract.tables["banks"]["interbank_assets"].any():
+        said.append("No interbank lending was found. Name its exposure with --interbank.")
     return said
 
 

@@ -166,6 +166,18 @@ def test_an_unknown_code_is_listed_with_its_sum_and_shows_in_the_gap(tmp_path):
     assert result.claims == []
 
 
+def test_files_cut_to_the_least_that_a_system_needs_are_enough(tmp_path):
+    credit = CRE.query("Item == 2520522 and Country == 0").drop(columns=["NSA", "Perf_Status"])
+    other = OTH.query("Item in (2520133, 2521215)").drop(columns="NSA")
+    result = optnet.import_eba(credit, other, tmp_path, interbank=203)
+    assert written(tmp_path, "banks")["interbank_assets"]["A"] == whole("A", 203)
+    row = pd.read_csv(tmp_path / "prior.csv").query("lender == 'A'").set_index("borrower")["amount"]
+    assert row["B"] / row["C"] == pytest.approx(
+        float(figure("B", "deposits") / figure("C", "deposits"))
+    )
+    assert "held against none" in said(result)
+
+
 def test_a_figure_on_two_sheets_is_counted_once(tmp_path):
     again = OTH.query("Item == 2520133").assign(Sheet="Key metrics")
     optnet.import_eba(CRE, pd.concat([OTH, again]), tmp_path)

@@ -39,16 +39,17 @@ def read_stress_test(
     ledger.record(counted, "the shock")
 
     labels = metadata.labels_of([*classes, *items.counterparty_classes])
-    amounts = extract.by_class(start, banks, [*labels, items.interbank])
+    listed = _with_interbank(labels, items.interbank)
+    amounts = extract.by_class(start, banks, listed)
     held, unusable = extract.usable(amounts)
-    table = extract.class_table(amounts, counted, labels | {items.interbank: INTERBANK})
-    declines, unmatched = _declines(counted, items, [*labels, items.interbank])
+    table = extract.class_table(amounts, counted, listed)
+    declines, unmatched = _declines(counted, items, list(listed))
     table = pd.concat([table.iloc[:, :3], declines, table.iloc[:, 3:]], axis=1)
 
     figures = pd.DataFrame({"equity": before["tier1"]}, banks)
     figures["interbank_assets"] = held[items.interbank]
     tables = extract.system_tables(figures, held[list(labels)].rename(columns=labels), metadata)
-    tables["shock"] = table[["asset", "decline"]].head(len(labels))
+    tables["shock"] = table.loc[table["code"] != str(items.interbank), ["asset", "decline"]]
     summed = by_approach[by_approach.index.isin(exposures.index)]
     return Extract(
         kind="stress test",
@@ -77,6 +78,15 @@ def _classes(exposures: pd.DataFrame, items: StressItems) -> list[int]:
     apart = _institutions(items) | set(items.counterparty_classes)
     widest = hierarchy.widest(exposures["exposure"].unique().tolist())
     return [code for code in widest if apart.isdisjoint(hierarchy.lineage(code))]
+
+
+def _with_interbank(labels: dict[int, str], interbank: int) -> dict[int, str]:
+    """The classes as they are listed. Credit institutions stand among the other sectors."""
+    if interbank != layouts.CREDIT_INSTITUTIONS:
+        return labels | {interbank: INTERBANK}
+    sectors = {code: x for code, x in labels.items() if code in layouts.COUNTERPARTY_CLASSES}
+    others = {code: x for code, x in labels.items() if code not in sectors}
+    return others | dict(sorted((sectors | {interbank: "Credit institutions"}).items()))
 
 
 def _in_system(ledger: Ledger, rows: pd.DataFrame, items: StressItems) -> pd.DataFrame:
