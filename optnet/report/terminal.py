@@ -6,12 +6,12 @@ import sys
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from rich.box import Box
-from rich.console import Console, RenderableType
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
@@ -25,6 +25,8 @@ WIDTH = 100
 HEIGHT = 45
 # However many notices came before, the result keeps this many lines.
 _LEAST_HEIGHT = 32
+_SHORT_WORD = 11
+_GAP = 2
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _RULED_HEAD = Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
@@ -126,22 +128,51 @@ def _table(table: Table, rows: int) -> Lines:
         return []
     table = replace(table, rows=rows)
     title, footnote = paragraph(table.title, "bold"), paragraph(table.footnote, "dim")
-    return ["", *title, *_rendered(_grid(table)), *footnote]
+    grids = [line for part in _within_width(_columns(table)) for line in ["", *_grid(part)]]
+    return ["", *title, *grids[1:], *footnote]
 
 
-def _grid(table: Table) -> Grid:
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    cells: list[str]
+    numeric: bool
+
+    @property
+    def fixed_width(self) -> int | None:
+        """Numbers and short words never wrap, though their header may. Longer text has no width."""
+        longest = max(len(showable(text)) for text in [*self.name.split(), *self.cells])
+        if self.numeric or longest <= _SHORT_WORD:
+            return max(longest, min(len(self.name), _SHORT_WORD - 1))
+        return None
+
+
+def _columns(table: Table) -> list[_Column]:
     cells = table.text()
+    pairs = zip(cells.columns, table.numeric(), strict=True)
+    return [_Column(name, cells[name].tolist(), numeric) for name, numeric in pairs]
+
+
+def _within_width(columns: list[_Column]) -> list[list[_Column]]:
+    """A table too wide for its numbers to stay whole goes on below, after its first column."""
+    parts = [columns[:1]]
+    for column in columns[1:]:
+        widths = [each.fixed_width or _SHORT_WORD for each in [*parts[-1], column]]
+        if sum(widths) + _GAP * (len(widths) - 1) > _width():
+            parts.append(columns[:1])
+        parts[-1].append(column)
+    return parts
+
+
+def _grid(columns: list[_Column]) -> Lines:
     grid = Grid(box=_RULED_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name, numeric in zip(cells.columns, table.numeric(), strict=True):
-        longest = max(len(showable(word)) for word in [*name.split(), *cells[name]])
-        # Numbers and short words never wrap, and headers do.
-        width = max(longest, min(len(name), 10)) if numeric or longest <= 11 else None
-        grid.add_column(
-            _text(name), justify="right" if numeric else "left", overflow="fold", width=width
-        )
-    for row in cells.itertuples(index=False):
+    for column in columns:
+        side: JustifyMethod = "right" if column.numeric else "left"
+        width = column.fixed_width
+        grid.add_column(_text(column.name), justify=side, overflow="fold", width=width)
+    for row in zip(*(column.cells for column in columns), strict=True):
         grid.add_row(*map(_text, row))
-    return grid
+    return _rendered(grid)
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -149,9 +180,12 @@ def _text(text: str, style: str = "") -> Text:
     return Text(showable(printable(text)), style=style)
 
 
+def _width() -> int:
+    return min(shutil.get_terminal_size().columns, WIDTH) if sys.stdout.isatty() else WIDTH
+
+
 def _rendered(content: RenderableType) -> Lines:
-    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
-    console = Console(width=min(columns, WIDTH))
+    console = Console(width=_width())
     if console.legacy_windows:
         # Such a console would show the codes for bold and dim as they are.
         console = Console(width=console.width, color_system=None)

@@ -87,3 +87,13 @@ def test_parameters_are_shown_with_every_digit():
     shown = Table("", frame, in_full=("rate",)).text()
     assert shown["rate"].tolist() == ["0.123456789012", "2", "–", "book"]
     assert shown["loss"][0] == "0.1235"
+
+
+def test_a_wide_table_breaks_no_number(demo, capsys, monkeypatch):
+    amounts = {f"amount_{at}": [123_456_789_000 + at] for at in range(14)}
+    frame = pd.DataFrame({"name": "A rather long name for a bank"} | amounts)
+    monkeypatch.setattr(Wordy, "tables", lambda _: {"wide": Table("Wide", frame)})
+    print_result(Wordy(demo, 1, settings={}))
+    out = capsys.readouterr().out
+    assert max(map(len, out.splitlines())) <= 100
+    assert all(f"123,456,789,{at:03}" in out for at in range(14))
