@@ -1,13 +1,10 @@
 """Text for a console or a pipe whose encoding lacks some characters, as cp1252 lacks θ."""
 
 import sys
-import unicodedata
 
-_SPELLINGS = {
-    **{"α": "alpha", "β": "beta", "γ": "gamma", "θ": "theta", "Σ": "sum"},
-    **{"·": "*", "×": "x", "−": "-", "≤": "<=", "≥": ">=", "→": "->"},
-    **{"–": "-", "—": "-", "…": "...", "‘": "'", "’": "'", "“": '"', "”": '"'},
-}
+# Where a transliteration would mislead.
+_SPELLINGS = {"α": "alpha", "β": "beta", "γ": "gamma", "θ": "theta", "Σ": "sum", "→": "->"}
+_SPELLINGS |= {"·": "*", "×": "x"}
 
 
 def showable(text: str, encoding: str | None = None) -> str:
@@ -19,11 +16,10 @@ def showable(text: str, encoding: str | None = None) -> str:
 
 
 def spelling(character: str) -> str:
-    """A character in ASCII: its name, or its letter without the accent, or a question mark."""
-    if character in _SPELLINGS:
-        return _SPELLINGS[character]
-    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return bare or "?"
+    """A character in ASCII: a symbol by its name, and a letter of any script transliterated."""
+    from anyascii import anyascii
+
+    return _SPELLINGS.get(character) or anyascii(character) or "?"
 
 
 def _can_encode(text: str, encoding: str) -> bool:

@@ -2,55 +2,55 @@
 
 import os
 import select
+import shutil
 import signal
 import socket
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+from optnet.console import showable
 from optnet.progress import listening
 from optnet.report.terminal import printable
 
 _LOG_SECONDS = 5.0
-_GRACE_SECONDS = 2.0
-CLEAR_LINE = "\r\033[K"
+# Longer than a solver is given to stop, so that it is cleared up after in the usual way.
+_GRACE_SECONDS = 3.0
+_WIDTH = min(shutil.get_terminal_size().columns, 80) - 1
+# Spaces, because an old Windows console prints an escape code as it stands.
+CLEAR_LINE = f"\r{' ' * _WIDTH}\r"
 
 
 @contextmanager
 def progress(patient: bool = False) -> Iterator[None]:
     """A status line on a terminal; in a log, a line every few seconds. Short work shows nothing.
 
-    A solver may not look up for many seconds, so soon after Ctrl-C the process is ended outright.
+    Compiled code may not look up for minutes, so soon after Ctrl-C the process is ended outright.
     `patient` work has a best answer to hand back, and is ended only by a second Ctrl-C.
     """
-    live, start, status = sys.stderr.isatty(), time.monotonic(), ["Reading the inputs"]
-    # A descriptor of its own, because Pyomo captures standard error while a solver runs.
-    done, screen = threading.Event(), os.dup(2)
+    line, done = _StatusLine(), threading.Event()
+    # Python handles a signal only between its own steps, but writes to this socket at once.
     signals, wakeup = socket.socketpair()
     wakeup.setblocking(False)
 
-    def write(text: str) -> None:
-        os.write(screen, (CLEAR_LINE * live + text).encode(sys.getfilesystemencoding(), "replace"))
-
     def watch() -> None:
-        presses = 0
+        presses, presses_allowed = 0, 1 if patient else 0
         while not done.is_set():
-            if not select.select([signals], [], [], 0.5 if live else _LOG_SECONDS)[0]:
-                line = f"[{time.monotonic() - start:.0f} s] {printable(status[0])}"
-                write(line[:79] if live else f"{line}\n")
+            if not select.select([signals], [], [], line.interval)[0]:
+                line.show()
                 continue
             presses += signals.recv(64).count(signal.SIGINT)
-            if presses > patient and not done.wait(_GRACE_SECONDS):
-                write("Interrupted.\n")
-                os._exit(130)
+            if presses > presses_allowed and not done.wait(_GRACE_SECONDS):
+                line.write("Interrupted.\n")
+                _end_outright()
 
-    previous, watcher = signal.set_wakeup_fd(wakeup.fileno()), threading.Thread(target=watch)
-    watcher.daemon = True
+    previous = signal.set_wakeup_fd(wakeup.fileno())
+    watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        with listening(lambda message: status.__setitem__(0, message)):
+        with listening(line.update):
             yield
     finally:
         done.set()
@@ -58,5 +58,37 @@ def progress(patient: bool = False) -> Iterator[None]:
         wakeup.close()
         watcher.join()
         signals.close()
-        write("")
-        os.close(screen)
+        line.close()
+
+
+class _StatusLine:
+    def __init__(self) -> None:
+        self.live = sys.stderr.isatty()
+        self.interval = 0.5 if self.live else _LOG_SECONDS
+        self.start, self.message = time.monotonic(), "Reading the inputs"
+        # Bytes to a Windows console are in its code page, whatever Python's streams use.
+        self.encoding = os.device_encoding(2) or sys.stderr.encoding or "utf-8"
+
+    def update(self, message: str) -> None:
+        self.message = message
+
+    def show(self) -> None:
+        seconds = time.monotonic() - self.start
+        text = showable(f"[{seconds:.0f} s] {printable(self.message)}", self.encoding)
+        self.write(text[:_WIDTH] if self.live else f"{text}\n")
+
+    def write(self, text: str) -> None:
+        """Past `sys.stderr`, whose lock the interrupted thread may hold."""
+        clear = CLEAR_LINE if self.live else ""
+        with suppress(OSError):
+            os.write(2, (clear + text).encode(self.encoding, "replace"))
+
+    def close(self) -> None:
+        self.write("")
+
+
+def _end_outright() -> None:
+    from optnet.solvers.process import end_children
+
+    end_children(os.getpid())
+    os._exit(130)

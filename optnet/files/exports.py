@@ -24,7 +24,7 @@ def write_network(network: Network, path: str | Path, *, matrix: bool = False) -
     .csv, .tsv and .xlsx hold `lender,borrower,amount`, or with `matrix` a labelled matrix whose
     rows lend. .graphml is for graph tools, and .json keeps a factored network in O(N) space.
     """
-    path = Path(path)
+    path = writing.expanded(path)
     suffix = require_network_path(path)
     size = len(network.banks) ** 2 if matrix else network.links
     limit = MAX_GRAPH_LINKS if suffix in (".xlsx", ".graphml") else MAX_LISTED_LINKS
@@ -68,6 +68,7 @@ def init(folder: str | Path) -> list[Path]:
 
 def write_system(folder: Path, tables: dict[str, pd.DataFrame]) -> list[Path]:
     """Write a system's tables to a folder that holds none."""
+    folder = writing.expanded(folder)
     require_no_system(folder)
     with writing.staged(folder) as stage:
         for name, frame in tables.items():
@@ -76,6 +77,7 @@ def write_system(folder: Path, tables: dict[str, pd.DataFrame]) -> list[Path]:
 
 
 def require_no_system(folder: Path) -> None:
+    folder = writing.expanded(folder)
     writing.require_writable(folder, folder=True)
     if folder.is_dir() and (present := folder_tables(folder)):
         raise InputError(
@@ -119,8 +121,8 @@ def _edges(network: Network) -> Iterator[tuple[str, str, float]]:
     yield from ((names[i], names[j], 0.0) for i, j, _ in network.placeholders().triples())
 
 
-def _stored(network: Network) -> dict[str, Any]:
-    stored = {"format": FORMAT, "banks": network.banks}
+def _stored(network: Network) -> dict[str, object]:
+    stored: dict[str, object] = {"format": FORMAT, "banks": network.banks}
     if isinstance(network, FactoredNetwork):
         return stored | {"x": network.x.tolist(), "y": network.y.tolist()}
     return stored | {"edges": [edge for edge in _edges(network) if edge[2]]}

@@ -55,7 +55,7 @@ def _reply(program: Program, watch: Watch) -> Reply:
         return Reply("interrupted" if watch.asked_to_stop() else "failed", "CBC gave no answer.")
     message = line.partition(" - objective value")[0]
     begun = (status for words, status in _STATUSES.items() if message.startswith(words))
-    status = next(begun, "failed")
+    status: Status = next(begun, "failed")
     if status == "infeasible" and (watch.seconds_left() == 0 or watch.asked_to_stop()):
         # CBC also says this when it is stopped in preprocessing.
         return Reply("time limit", message)

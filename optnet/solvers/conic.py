@@ -90,5 +90,5 @@ def scs(program: ConeProgram, options: Options, watch: Watch) -> Reply:
     data = {"A": program.matrix, "b": program.sides, "c": program.cost}
     found = scs.solve(data, cones, verbose=False, **applied)
     message = found["info"]["status"]
-    status = next((x for part, x in _SCS_STATUSES.items() if part in message), "failed")
+    status: Status = next((x for part, x in _SCS_STATUSES.items() if part in message), "failed")
     return Reply(status, message, found["x"], found["y"], applied=applied)

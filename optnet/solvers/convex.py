@@ -7,8 +7,10 @@ import time
 from functools import partial
 from typing import Any
 
+import cvxpy as cp
 import numpy as np
 
+from optnet.errors import InputError
 from optnet.solvers import conic
 from optnet.solvers.outcome import CONVEX_SOLVERS, Options, Outcome, Reply
 from optnet.solvers.watch import watched
@@ -27,13 +29,7 @@ def solve_convex(problem: Any, options: Options) -> Outcome:
     """
     solver = options.choose(CONVEX_SOLVERS)
     began = time.monotonic()
-    with _ONE_AT_A_TIME:
-        # Both solvers take the cones in this form.
-        data, chain, inverse = problem.get_problem_data("SCS", solver_opts={"use_quad_obj": False})
-    cones = data["dims"]
-    program = conic.ConeProgram(
-        data["c"], data["A"], data["b"], cones.zero, cones.nonneg, cones.soc, cones.exp
-    )
+    program, chain, inverse = _cone_form(problem)
     solve = partial(_SOLVERS[solver], program, options)
     reply = watched(solve, began + options.time_limit, program.matrix.nnz)
     if reply.status == "interrupted":
@@ -53,12 +49,35 @@ def solve_convex(problem: Any, options: Options) -> Outcome:
         with np.errstate(all="ignore"):
             problem.unpack(chain.invert(_as_from_scs(reply), inverse))
             objective = float(problem.objective.value)
-            violation = max((float(np.max(x.violation())) for x in problem.constraints), default=0)
+            violation = max(
+                (float(np.max(x.violation())) for x in problem.constraints), default=0.0
+            )
     reply = reply._replace(version=importlib.metadata.version(solver))
     return reply.outcome(solver, objective, violation, time.monotonic() - began)
 
 
+def _cone_form(problem: Any) -> tuple[conic.ConeProgram, Any, Any]:
+    """The problem as both solvers take it, and what CVXPY needs to work back from a solution."""
+    try:
+        with _ONE_AT_A_TIME:
+            data, chain, inverse = problem.get_problem_data(
+                "SCS", solver_opts={"use_quad_obj": False}
+            )
+    except (cp.DCPError, cp.SolverError) as error:
+        raise InputError(
+            f"The problem must be convex, with no integer variables. CVXPY says: {error}"
+        ) from None
+    cones = data["dims"]
+    if cones.psd or cones.p3d:
+        raise InputError("The problem needs semidefinite or power cones. Use its own `solve`.")
+    program = conic.ConeProgram(
+        data["c"], data["A"], data["b"], cones.zero, cones.nonneg, cones.soc, cones.exp
+    )
+    return program, chain, inverse
+
+
 def _as_from_scs(reply: Reply) -> dict[str, object]:
     """The values in the form from which CVXPY works back to the problem's own variables."""
-    solved = {"status_val": 1, "pobj": 0.0, "iter": 0, "setup_time": 0.0, "solve_time": 0.0}
-    return {"x": reply.values, "y": reply.duals, "info": solved}
+    solved = 1 if reply.status == "optimal" else 2
+    info = {"status_val": solved, "pobj": 0.0, "iter": 0, "setup_time": 0.0, "solve_time": 0.0}
+    return {"x": reply.values, "y": reply.duals, "info": info}

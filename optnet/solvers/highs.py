@@ -24,7 +24,7 @@ _STATUSES: dict[str, Status] = {
 
 def solve(program: Program, options: Options, start: Floats | None, watch: Watch) -> Reply:
     highs, log, settings = highspy.Highs(), watch.folder / "log", _settings(options)
-    fixed = {"log_to_console": False, "log_file": str(log)}
+    fixed: dict[str, Setting] = {"log_to_console": False, "log_file": str(log)}
     _set(highs, fixed | {"mip_rel_gap": 0.0, "mip_abs_gap": ABSOLUTE_GAP} | settings)
     if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
         reply = Reply("failed", "HiGHS refused the model; its log says why.")

@@ -234,3 +234,13 @@ def test_an_exported_model_has_the_same_optimum_in_every_solver(exported, solver
         maximises = next(model.component_data_objects(pyo.Objective)).sense == pyo.maximize
         assert negated == (maximises and suffix == "mps")
         assert optimum_of_file(solver, path) == pytest.approx(-optimum if negated else optimum)
+
+
+def test_a_users_convex_problem_goes_to_clarabel():
+    x = cp.Variable(2)
+    outcome = optnet.solve(cp.Problem(cp.Minimize(cp.sum_squares(x - [1, 2]) + 3)))
+    assert (outcome.solver, outcome.status, outcome.violation) == ("clarabel", "optimal", 0)
+    assert outcome.objective == pytest.approx(3)
+    assert x.value == pytest.approx([1, 2], abs=1e-4)
+    with pytest.raises(optnet.InputError, match="must be convex"):
+        optnet.solve(cp.Problem(cp.Maximize(cp.sum_squares(x))))

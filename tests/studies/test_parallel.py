@@ -1,14 +1,20 @@
 """The same numbers from any number of workers, after any stop."""
 
+import contextlib
+import functools
 import os
 import signal
 import threading
 import time
 
+import psutil
 import pytest
 
 import optnet
 from optnet.studies import job
+from optnet.studies.parallel import Workers
+
+posix = pytest.mark.skipif(os.name != "posix", reason="it sends signals as a POSIX terminal does")
 
 
 def numbers(result):
@@ -52,8 +58,10 @@ def wait_for_tasks(journal, count):
     pytest.fail("no task finished")
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_command_keeps_its_trials(spawn, tmp_path, demo, stop):
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_a_stopped_command_keeps_its_trials(spawn, tmp_path, demo, name):
+    stop = getattr(signal, name)
     process = spawn(
         "ensemble", "--seeds", 100_000, "--jobs", 2, "--out", "out", start_new_session=True
     )
@@ -68,6 +76,7 @@ def test_a_stopped_command_keeps_its_trials(spawn, tmp_path, demo, stop):
     assert resumed.draws.equals(optnet.ensemble(demo, seeds=400).draws)
 
 
+@posix
 def test_dask_survives_a_killed_worker(demo, tmp_path):
     distributed = pytest.importorskip("distributed")
     shape = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
@@ -92,3 +101,57 @@ def test_dask_survives_a_killed_worker(demo, tmp_path):
     assert swept.grid.equals(optnet.sweep(demo).grid)
     serial = optnet.sensitivity(demo, **narrow)
     assert tried.trials.drop(columns="seconds").equals(serial.trials.drop(columns="seconds"))
+
+
+def test_dask_workers_with_several_threads_solve_at_once(demo):
+    distributed = pytest.importorskip("distributed")
+    shape = {"n_workers": 1, "threads_per_worker": 4, "host": "127.0.0.1"}
+    narrow = {"model": "equilibrium", "solver": "highs", "grid": {"seed": [1, 2]}}
+    with (
+        distributed.LocalCluster(**shape, dashboard_address="127.0.0.1:0") as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        runs = [client.submit(optnet.stress, method="hala", seed=seed) for seed in range(8)]
+        agreed = client.map(lambda result: result.runs[0].milp_agrees, runs)
+        assert [future.result(timeout=300) for future in agreed] == [True] * 8
+        tried = optnet.sensitivity(demo, scheduler=cluster.scheduler_address, **narrow)
+    assert tried.trials["holds"].tolist() == [True, True]
+
+
+def workers_of(process):
+    """Wait until the command has begun to start its workers, and return all its children."""
+    for _ in range(30_000):
+        children = psutil.Process(process.pid).children(recursive=True)
+        with contextlib.suppress(psutil.Error):
+            if any("LokyProcess" in " ".join(child.cmdline()) for child in children):
+                return children
+        time.sleep(0.005)
+    pytest.fail("no worker started")
+
+
+def still_running(processes):
+    _, left = psutil.wait_procs(processes, timeout=0)
+    return [process for process in left if process.status() != psutil.STATUS_ZOMBIE]
+
+
+@posix
+@pytest.mark.parametrize("stop", ["Ctrl-C", "kill"])
+def test_a_stop_while_workers_start_leaves_no_process(spawn, stop):
+    process = spawn("ensemble", "--seeds", 1_000_000, "--jobs", 2, start_new_session=True)
+    children = workers_of(process)
+    if stop == "Ctrl-C":
+        os.killpg(process.pid, signal.SIGINT)
+    else:
+        process.kill()
+    # The pipes close only when every process that inherited them has ended.
+    _, err = process.communicate(timeout=120)
+    if stop == "Ctrl-C":
+        assert process.returncode == 130
+        assert "Traceback" not in err
+    time.sleep(0.5)
+    assert not still_running(children)
+
+
+def test_a_killed_worker_is_an_error_with_a_remedy():
+    with pytest.raises(optnet.SolverError, match="fewer --jobs"):
+        Workers(2).run(dict.fromkeys("ab", functools.partial(os._exit, 1)), [], "tasks")
