@@ -175,7 +175,8 @@ def test_a_table_in_any_script_compiles_with_pdflatex(tmp_path):
     table = optnet.to_latex(Table("α\n\\stop", pd.DataFrame({"γ θ": cells})))
     assert r"$\gamma$ $\theta$" in table
     assert r"\else S\fi" in table
-    page = rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{table}\end{{document}}"
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    page = preamble + table + r"\end{document}"
     (tmp_path / "page.tex").write_text(page, encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "page.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
