@@ -6,8 +6,8 @@ The library is imported inside the functions, so that `--help` does not wait for
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -43,21 +43,20 @@ def analyse(
     wanted = [(path, write) for path, write in files if path]
     _try_outputs(study, [path for path, _ in wanted], report, model)
     # Libraries log to standard output, which is kept for the result.
-    with progress(patient), redirect_stdout(sys.stderr):
+    with progress(patient), redirect_stdout(sys.stderr), _told_on_failure() as written:
         result = study()
-        written = []
         for path, write in wanted:
             with writing.replacing(path, result.system.files) as scratch:
                 write(result, scratch)
             written.append(path)
         if model:
-            written += _write_models(result, model)
+            for path in _write_models(result, model):
+                written.append(path)
         if report.out:
             written.append(optnet.save(result, report.out, figure_format=report.figure_format))
     if output.json:
         print_json(result.to_dict())
-        for path in written:
-            say(f"Wrote {path}")
+        _tell(written)
     else:
         print_result(result, written, everything=output.tables, used=lines_said())
     return result.passed
@@ -67,6 +66,22 @@ def write_certificate(certificate: object, path: Path) -> None:
     from optnet.files.writing import write_json
 
     write_json(path, certificate, indent=None)
+
+
+@contextmanager
+def _told_on_failure() -> Iterator[list[Path]]:
+    """A list for the files that are written, so that none changes unsaid if a later one fails."""
+    written: list[Path] = []
+    try:
+        yield written
+    except BaseException:
+        _tell(written)
+        raise
+
+
+def _tell(written: list[Path]) -> None:
+    for path in written:
+        say(f"Wrote {path}")
 
 
 def _try_outputs(study: partial[R], paths: list[Path], report: Report, model: Path | None) -> None:
@@ -94,13 +109,11 @@ def _input_files(study: partial[R]) -> list[Path]:
     return [path for path in paths if not path.is_dir()] + tables
 
 
-def _write_models(result: Result, path: Path) -> list[Path]:
+def _write_models(result: Result, path: Path) -> Iterator[Path]:
     """The main model goes to `path`, and each further one beside it, with its name added."""
     from optnet.files.exports import write_model
 
-    written: list[Path] = []
-    for name, builder in result.models().items():
-        target = path.with_stem(f"{path.stem}-{name}") if written else path
+    for at, (name, builder) in enumerate(result.models().items()):
+        target = path.with_stem(f"{path.stem}-{name}") if at else path
         write_model(builder(), target)
-        written.append(target)
-    return written
+        yield target

@@ -219,3 +219,13 @@ def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
 def test_a_list_may_be_given_by_repeating_its_flag(cli):
     reply = cli("stress", "--method", "maxe", "--theta", "0.9", "--theta", "0.8,0.7", "--json")
     assert [run["theta"] for run in reply.json["runs"]] == [0.9, 0.8, 0.7]
+
+
+def test_a_file_that_was_written_is_named_when_a_later_one_fails(cli, monkeypatch):
+    def locked(*_, **__):
+        raise optnet.InputError("Cannot write the report.")
+
+    monkeypatch.setattr(optnet, "save", locked)
+    reply = cli("equilibria", "--limit", 2, "--certificate", "c.json", "--out", "report")
+    assert reply.status == 2
+    assert reply.err.endswith("Wrote c.json\nError: Cannot write the report.\n")
