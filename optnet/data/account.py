@@ -9,6 +9,14 @@ _SCALES = {0: "", 3: "thousand", 6: "million", 9: "billion", 12: "trillion"}
 _RATIOS = {0: "fraction", -2: "%", -3: "‰", -4: "basis points"}
 
 
+# The roles of the columns that hold amounts of money, and of those that are not used.
+AMOUNTS = ("interbank_assets", "interbank_liabilities", "equity", "total_assets")
+CLASS = "asset class"
+LEFT_OUT = "left out"
+# The form of a table that was passed from Python.
+FRAME = "DataFrame"
+
+
 class Unit(NamedTuple):
     """A figure stands for itself times 10**`power`. None is what the table leaves unsaid."""
 
@@ -55,3 +63,4 @@ class TableAccount:
     rows: int
     columns: tuple[ColumnUse, ...]
     notes: tuple[Note, ...]
+    period: str | None = None

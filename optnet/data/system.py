@@ -10,7 +10,9 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
+from optnet.data.account import FRAME, LEFT_OUT, TableAccount, Unit
 from optnet.data.arrays import Floats, decimals, exactly, lock
 from optnet.data.network import FactoredNetwork, Network
 from optnet.data.shock import Shock
@@ -23,14 +25,16 @@ class Holdings:
     """External assets, one row per bank and one column per class.
 
     If `padded`, the last class is the rest of `total_assets`, which a blanket shock leaves alone.
+    Whenever the last class is such a rest, padding or not, `rest_of` holds those total assets.
     """
 
     classes: tuple[str, ...]
     amounts: Floats
     padded: bool = False
+    rest_of: Floats | None = None
 
     def __post_init__(self) -> None:
-        lock(self.amounts)
+        lock(self.amounts, self.rest_of)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +42,8 @@ class System:
     """Checked inputs. Make one with `optnet.load`.
 
     `totals` has one bank more than `banks` where an outside counterparty balances the system.
-    `theta` and `beta` are NaN for a bank that has no value of its own.
+    `theta` and `beta` are NaN for a bank that has no value of its own. `account` says how each
+    table was read, and `unit` is that of every amount, as far as the tables state it.
     """
 
     banks: tuple[str, ...]
@@ -55,6 +60,8 @@ class System:
     synthetic: bool = False
     assumptions: tuple[str, ...] = ()
     files: Mapping[Path, str] = field(default_factory=dict)
+    account: tuple[TableAccount, ...] = ()
+    unit: Unit = field(default_factory=Unit)
 
     def __post_init__(self) -> None:
         lock(self.equity, self.theta, self.beta)
@@ -78,14 +85,33 @@ class System:
         """What to call a bank on screen, given its id."""
         return self._title_of.get(bank, bank)
 
+    @property
+    def read_as(self) -> str:
+        """One line that says what was read."""
+        parts = [counted(len(self.banks), "bank")]
+        if self.holdings:
+            parts.append(counted(len(self.holdings.classes), "asset class", "asset classes"))
+        if self.shock:
+            parts.append("a shock")
+        if self.network:
+            parts.append(f"a network of {counted(self.network.links, 'link')}")
+        files = dict.fromkeys(table.file for table in self.account if table.form != FRAME)
+        source = listing(files, 6) if files and not self.synthetic else Path(self.label).name
+        unit = f", in {self.unit}" if str(self.unit) else ""
+        return f"Read {listing(parts)} from {source}{unit}."
+
     def balance_sheets(self) -> tuple[Floats, Holdings, Shock]:
         """Equity, holdings and shock, which every analysis of losses needs."""
         if self.equity is None:
-            raise InputError(f"The banks table of {self.label} has no equity column. Add one.")
+            raise InputError(
+                f"The banks table of {self.label} has no equity column.{self._spare_columns()} "
+                "Add one, or name it with --columns 'equity=COLUMN'."
+            )
         if self.holdings is None:
             raise InputError(
-                f"{self.label} has no external assets. Add a holdings table, or a total_assets "
-                "column to the banks table."
+                f"{self.label} has no external assets.{self._spare_columns()} Add a holdings "
+                "table or a total_assets column, or name the banks table's asset columns with "
+                "--classes 'COLUMN,COLUMN'."
             )
         if self.shock is None:
             raise InputError(
@@ -94,15 +120,23 @@ class System:
             )
         return self.equity, self.holdings, self.shock
 
+    def _spare_columns(self) -> str:
+        tables = (table for table in self.account if table.table == "banks")
+        spare = [x.header for table in tables for x in table.columns if x.role == LEFT_OUT]
+        return f" The columns not used are {listing(spare, 20)}." if spare else ""
+
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 of every number and label that can change a result."""
         classes = self.holdings.classes if self.holdings else ()
         digest = hashlib.sha256(repr((self.totals.banks, classes)).encode())
-        arrays = [self.totals.assets, self.totals.liabilities, *self.totals.known]
-        arrays += [self.equity, self.theta, self.beta]  # type: ignore[list-item]
+        arrays: list[NDArray[np.generic] | None] = [self.totals.assets, self.totals.liabilities]
+        arrays += self.totals.known
+        arrays += [self.equity, self.theta, self.beta]
         arrays.append(self.holdings.amounts if self.holdings else np.empty(0))
         arrays.append(self.shock.decline if self.shock else np.empty(0))
+        if self.holdings and self.holdings.rest_of is not None:
+            arrays.append(self.holdings.rest_of)
         if isinstance(self.network, FactoredNetwork):
             arrays += [self.network.x, self.network.y]
         elif self.network:
@@ -121,9 +155,9 @@ class System:
 
 
 def reconcile(
-    totals: Totals, holdings: Holdings | None, total_assets: Floats, notices: list[str]
-) -> Holdings:
-    """Make holdings and interbank assets add up to `total_assets`, where that is larger."""
+    totals: Totals, holdings: Holdings | None, total_assets: Floats
+) -> tuple[Holdings, list[str]]:
+    """Holdings that add up, with interbank assets, to any larger `total_assets`; and notices."""
     size = total_assets.size
     amounts = holdings.amounts if holdings else np.zeros((size, 0))
     with exactly():
@@ -137,36 +171,43 @@ def reconcile(
                 f"total_assets is below interbank_assets for {listing(short)}. Correct the banks "
                 "table: total assets include interbank assets."
             )
-        return Holdings(("external",), rest[:, None])
+        return Holdings(("external",), rest[:, None], rest_of=total_assets), []
+    notices = []
     if short:
         notices.append(
             f"Holdings and interbank assets exceed total_assets for {counted(len(short), 'bank')} "
             f"({listing(short, 3)}), so their sum is used instead."
         )
     if not (rest > 0).any():
-        return holdings
+        return holdings, notices
     name = "other"
     while name in map(str.casefold, holdings.classes):
         name += " (unlisted)"
-    return Holdings((*holdings.classes, name), np.column_stack([amounts, rest.clip(0)]), True)
+    padded = np.column_stack([amounts, rest.clip(0)])
+    return Holdings((*holdings.classes, name), padded, True, total_assets), notices
 
 
 def check_balance_sheets(
-    totals: Totals, equity: Floats, holdings: Holdings, source: str, notices: list[str]
-) -> None:
-    """Refuse banks that owe other banks all they have; note those whose sheet does not close."""
+    totals: Totals, equity: Floats, holdings: Holdings, source: str
+) -> list[str]:
+    """Refuse a bank that owes other banks more than all its debts and all it has; note the rest.
+
+    An insolvent bank may owe more than it has.
+    """
     size = equity.size
     assets = holdings.amounts.sum(axis=1) + totals.assets[:size]
     owed = totals.liabilities[:size]
+    over = equity + owed > assets * (1 + TOLERANCE)
     faults = [
         f"Bank {totals.banks[bank]} owes other banks {owed[bank]:.12g}, which is not below its "
         f"total assets of {assets[bank]:.12g}."
-        for bank in np.flatnonzero(owed >= assets * (1 - 1e-14))[:20]
+        for bank in np.flatnonzero(over & (owed >= assets * (1 - 1e-14)))[:20]
     ]
-    if faults:
+    if faults and not totals.assumed:
         raise InputError("\n".join([*faults, f"Check {source} and the holdings."]))
-    if (over := np.flatnonzero(equity + owed > assets * (1 + TOLERANCE))).size:
-        notices.append(
-            f"Equity plus interbank liabilities exceeds total assets for "
-            f"{counted(over.size, 'bank')} ({listing((totals.banks[bank] for bank in over), 3)})."
-        )
+    if not (banks := [totals.banks[bank] for bank in np.flatnonzero(over)]):
+        return []
+    return [
+        f"Equity plus interbank liabilities exceeds total assets for "
+        f"{counted(len(banks), 'bank')} ({listing(banks, 3)})."
+    ]

@@ -1,118 +1,147 @@
-"""The banks table and the holdings table."""
+"""The banks table. With --classes it holds the external assets too."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optnet.data.account import AMOUNTS, CLASS, Unit
 from optnet.data.arrays import Floats
 from optnet.data.system import Holdings
-from optnet.errors import listing
-from optnet.files.sheet import Sheet
-from optnet.files.words import SYNONYMS, header_key, tidy
+from optnet.files.amounts import NEGATIVE, in_one_unit, summed
+from optnet.files.by_bank import LONG, Roster, keyed, one_row_each
+from optnet.files.holdings import chosen_classes, holdings_in
+from optnet.files.labels import label_faults
+from optnet.files.options import Layout
+from optnet.files.roles import assign, leave_out_spare, missing, not_found, quoted
+from optnet.files.sums import aggregate_lines
+from optnet.files.words import SYNONYMS
+from optnet.sheets.sheet import CellArray, Column, Fault, Sheet
+from optnet.sheets.typed import cell_faults, with_numbers
 
-_AMOUNTS = ("interbank_assets", "interbank_liabilities", "equity", "total_assets")
 _SHARES = ("theta", "beta")
-NEGATIVE = "but it cannot be negative. Correct it."
+_FIGURES = (*AMOUNTS, *_SHARES)
+_CLASSES_TOO = " If it holds the asset classes too, name them with --classes 'COLUMN,COLUMN'."
 
 
 @dataclass(frozen=True)
 class BanksTable:
-    source: str
-    banks: tuple[str, ...]
+    """`numbers` and `texts` hold the columns by role. `sheet` has the account of the reading."""
+
+    sheet: Sheet
+    roster: Roster
     numbers: dict[str, Floats]
     texts: dict[str, tuple[str, ...]]
+    holdings: Holdings | None
+    unit: Unit
 
 
-def read_banks(sheet: Sheet, need_totals: bool) -> BanksTable:
-    found = {name: sheet.find(name) for name in (*_AMOUNTS, *_SHARES, "name", "country")}
-    used = {name: column for name, column in found.items() if column is not None}
-    if need_totals and "interbank_assets" not in used:
-        raise sheet.missing("interbank_assets")
-    key = key_column(sheet)
-    _review_headers(sheet, used, key)
-    banks = sheet.labels(key, "bank")
-    names = [name for name in (*_AMOUNTS, *_SHARES) if name in used]
-    columns = [used[name] for name in names]
-    values = sheet.numbers(columns, banks, [used[name] for name in _SHARES if name in used])
+def read_banks(
+    sheet: Sheet, layout: Layout, need_totals: bool, default_ids: CellArray | None = None
+) -> BanksTable:
+    """`default_ids` name the rows of a frame or an array that has no column of banks."""
+    sheet = _with_ids(keyed(sheet, layout), layout, need_totals, default_ids)
+    listed = sheet.one("bank").factorized()[1]
+    sheet = _with_roles(sheet, layout, need_totals)
 
-    amounts = sum(name in _AMOUNTS for name in names)
-    if (totals := sheet.totals(banks, values[:, :amounts], "row")).any():
-        sheet.keep(~totals)
-        banks, values = sheet.text(key), values[~totals]
-    numbers = dict(zip(names, values.T.copy(), strict=True))
-    for name, column in numbers.items():
-        where = [used[name]]
-        sheet.refuse(column < 0, where, banks, NEGATIVE)
-        if name in _SHARES:
-            above = np.isfinite(column) & (column > 1)
-            sheet.refuse(above, where, banks, "above 1. Give a fraction, or add %.")
-        else:
-            sheet.refuse(np.isnan(column), where, banks, "missing. Type the amount, or 0 if none.")
-        if name == "equity":
-            sheet.refuse(column == 0, where, banks, "but it must be positive. Correct it.")
-    if len(banks) < 2:
-        sheet.fault(None, "a system needs at least two banks. Add the others.")
-    sheet.finish()
-    texts = {name: tuple(sheet.text(at)) for name, at in used.items() if name not in numbers}
-    return BanksTable(sheet.source, tuple(banks), numbers, texts)
+    figures = [column for column in sheet.columns if column.role in (*_FIGURES, CLASS)]
+    sheet = with_numbers(sheet, figures, sheet.one("bank").text, sheet.playing(*_SHARES))
+    sheet, unit = in_one_unit(sheet, (*AMOUNTS, CLASS), Unit())
+    sheet = _without_aggregates(summed(sheet))
+    sheet = sheet.faulting(_faults(sheet))
+    holdings = None
+    if layout.classes:
+        sheet, holdings = holdings_in(sheet, layout)
+    sheet = sheet.checked()
+
+    banks = tuple(sheet.one("bank").texts())
+    left_out = set(listed).difference(banks) if len(listed) > len(banks) else set()
+    numbers = {column.role: column.values for column in sheet.playing(*_FIGURES)}
+    texts = {column.role: tuple(column.texts()) for column in sheet.playing("name", "country")}
+    return BanksTable(sheet, Roster(banks, left_out), numbers, texts, holdings, unit)
 
 
-def read_holdings(sheet: Sheet, banks: tuple[str, ...]) -> Holdings:
-    labels, columns, values = read_by_class(sheet)
-    kept = ~sheet.totals([sheet.header[column] for column in columns], values.T, "column")
-    columns, values = np.array(columns)[kept].tolist(), values[:, kept]
-    classes = [sheet.header[column] for column in columns]
-    seen = set()
-    for name in classes:
-        if tidy(name).casefold() in seen:
-            sheet.fault(None, f"class {name} heads two columns. Add them up, or rename one.")
-        if header_key(name) in ("interbank", "interbankassets", "interbankliabilities"):
-            sheet.fault(None, f"{name} is not an external asset. Keep it in the banks table only.")
-        seen.add(tidy(name).casefold())
-    sheet.refuse(values < 0, columns, labels, NEGATIVE)
-    positions = sheet.match_once(labels, banks, "bank")
-    if absent := [banks[at] for at in np.setdiff1d(np.arange(len(banks)), positions).tolist()]:
-        sheet.fault(
-            None, f"no row for {listing(absent)}. Add one for each bank, with 0 if need be."
-        )
-    sheet.finish()
-    sheet.zero_blanks(values)
-    return Holdings(tuple(classes), values[np.argsort(positions)])
+def _with_ids(
+    sheet: Sheet, layout: Layout, need_totals: bool, default_ids: CellArray | None
+) -> Sheet:
+    if sheet.playing("bank"):
+        return sheet
+    if layout.columns.get("bank"):
+        raise not_found(sheet, layout.columns["bank"], "--columns")
+    if default_ids is None:
+        found = assign(sheet, _FIGURES, layout.columns)
+        raise _missing(found, layout, ["bank"] + ["interbank_assets"] * need_totals)
+    ids = Column("bank", default_ids, sheet.columns[0].rows, role="bank")
+    return sheet.with_columns([ids, *sheet.columns])
 
 
-def read_by_class(sheet: Sheet, shares: bool = False) -> tuple[list[str], list[int], Floats]:
-    """A table of `bank` and one column per class: its banks, class columns and numbers."""
-    key = key_column(sheet)
-    described = {key, sheet.find("name"), sheet.find("country")}
-    if not (columns := sheet.amount_columns(described)):
-        sheet.fault(None, "it has no asset classes. Add one column per class.")
-        sheet.finish()
-    labels = sheet.labels(key, "bank")
-    values = sheet.numbers(columns, labels, columns if shares else ())
-    sheet.keep(kept := ~sheet.totals(labels, values, "row"))
-    return sheet.text(key), columns, values[kept]
+def _with_roles(sheet: Sheet, layout: Layout, need_totals: bool) -> Sheet:
+    """A wide table's figures get their roles before rows are chosen, and a long one's after."""
+    wide = assign(chosen_classes(sheet, layout, insist=False), _FIGURES, layout.columns)
+    sheet = one_row_each(wide if wide.playing(*AMOUNTS) else sheet, layout)
+    if not sheet.playing(CLASS):
+        sheet = chosen_classes(sheet, layout)
+    sheet = assign(sheet, _FIGURES, layout.columns)
+    for role in _FIGURES:
+        if layout.columns.get(role) and not any(column.label for column in sheet.playing(role)):
+            raise not_found(sheet, layout.columns[role], "--columns")
+    if need_totals and not sheet.playing("interbank_assets"):
+        raise _missing(sheet, layout, ["interbank_assets"])
+    return leave_out_spare(_with_doubts(sheet, layout))
 
 
-def key_column(sheet: Sheet) -> int:
-    """The banks' ids: under `bank`, or else in a first column with no header, or else `name`."""
-    for column in (sheet.find("bank"), None if sheet.header[0] else 0, sheet.find("name")):
-        if column is not None:
-            return column
-    raise sheet.missing("bank")
+def _missing(sheet: Sheet, layout: Layout, roles: list[str]) -> Exception:
+    absent = [role for role in roles if not sheet.playing(role)]
+    also = [] if sheet.playing("equity") else ["equity"]
+    return missing(sheet, absent, also, "" if layout.classes else _CLASSES_TOO)
 
 
-def _review_headers(sheet: Sheet, used: dict[str, int], key: int) -> None:
-    """A column that is passed over, or read under a loose name, must not go unmentioned."""
-    wanted = {SYNONYMS[x].split()[0]: x for x in (*_AMOUNTS, *_SHARES) if x not in used}
-    spare = [x for at, x in enumerate(sheet.header) if x and at not in (key, *used.values())]
-    for header in spare:
-        near = difflib.get_close_matches(header_key(header), wanted, 1, cutoff=0.88)
-        if near and "ratio" not in header_key(header):
-            sheet.fault(None, f"is the column '{header}' meant to be {wanted[near[0]]}? Rename it.")
-    if spare:
-        sheet.notice(f"ignored the columns that optnet does not use: {listing(spare)}.")
-    if "equity" in used:
-        for name in _AMOUNTS[:2]:
-            if name in used and header_key(sheet.header[used[name]]) in ("assets", "liabilities"):
-                sheet.notice(f"the column '{sheet.header[used[name]]}' was read as {name}.")
+def _with_doubts(sheet: Sheet, layout: Layout) -> Sheet:
+    """A header that is nearly a role's, or that has a loose name, must not go unmentioned."""
+    unfilled = (role for role in _FIGURES if not sheet.playing(role) and role not in layout.columns)
+    wanted = {SYNONYMS[role][0]: role for role in unfilled}
+    for column in sheet.playing(""):
+        near = difflib.get_close_matches(column.key, wanted, 1, cutoff=0.88)
+        if near and "ratio" not in column.key:
+            role = wanted[near[0]]
+            doubt = (
+                f"is the column '{column.header}' meant to be {role}? If so, add --columns "
+                f"{quoted(f'{role}={column.header}')}; if not, --columns '{role}='."
+            )
+            sheet = sheet.faulting([Fault(0, doubt)])
+    for column in sheet.playing(*AMOUNTS) if sheet.playing("equity") else ():
+        if column.key in ("assets", "liabilities") and not column.label:
+            sheet = sheet.noting(f"the column '{column.header}' was read as {column.role}.")
+    return sheet
+
+
+def _without_aggregates(sheet: Sheet) -> Sheet:
+    """A row may be named as an aggregate by its id, or by its name."""
+    for role in ("name", "bank"):
+        amounts = [column.values for column in sheet.playing(*AMOUNTS, CLASS)]
+        if amounts and sheet.playing(role):
+            ids, labels = sheet.one("bank").texts(), sheet.one(role).texts()
+            labels = [label or bank for label, bank in zip(labels, ids, strict=True)]
+            sums = aggregate_lines(labels, np.column_stack(amounts), "row")
+            sheet = sheet.keep(~sums.dropped).noting(*sums.notices, *sums.doubts * (role == "bank"))
+    return sheet
+
+
+def _faults(sheet: Sheet) -> list[Fault]:
+    key = sheet.one("bank")
+    faults = label_faults(key, "bank", remedy="" if sheet.playing(*AMOUNTS) else LONG)
+    for column in sheet.playing(*_FIGURES):
+        values = column.values
+        if column.role != "equity":
+            faults += cell_faults(column, values < 0, key.text, NEGATIVE)
+        if column.role in _SHARES:
+            above = np.isfinite(values) & (values > 1)
+            faults += cell_faults(column, above, key.text, "above 1. Give a fraction, or add %.")
+            continue
+        unnamed = replace(column, cells=np.full(values.size, np.nan))
+        skip = quoted(f"bank!={'|'.join(map(key.text, np.flatnonzero(np.isnan(values))[:10]))}")
+        why = f"missing. Type the amount, or 0 if none; or leave the bank out with --where {skip}."
+        faults += cell_faults(unnamed, np.isnan(values), key.text, why)
+    if sheet.size < 2:
+        faults.append(Fault(0, "a system needs at least two banks. Add the others."))
+    return faults

@@ -1,64 +1,141 @@
-"""The headers that optnet knows, and how labels are compared."""
+"""The words that optnet knows in headers and labels, in the languages that it is likely to meet."""
+
+# ruff: noqa: RUF001
 
 import re
-import unicodedata
 
+from optnet.sheets.words import guard, header_key, loose, words_of  # noqa: F401
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(map(loose, text.split()))
+
+
+# The headers that give a column its role, in order of preference.
 SYNONYMS = {
-    "bank": "bank banks bankid id bankcode lei leicode institution",
-    "name": "name bankname institutionname",
-    "country": "country countrycode",
-    "equity": "equity cet1 cet1capital commonequitytier1 tier1 tier1capital capital",
-    "interbank_assets": "interbankassets interbanklending interbankloans interbankclaims "
-    "ibassets lending assets",
-    "interbank_liabilities": "interbankliabilities interbankborrowing ibliabilities borrowing "
-    "liabilities",
-    "total_assets": "totalassets",
-    "theta": "theta θ",
-    "beta": "beta β",
-    "asset": "asset assetclass class",
-    "decline": "decline shock fall loss",
-    "lender": "lender creditor from source",
-    "borrower": "borrower debtor to target",
-    "amount": "amount exposure value weight probability",
+    "bank": _words("bank banks bankid id bankcode lei leicode institution banque banco banca"),
+    "name": _words("name bankname institutionname"),
+    "country": _words("country countrycode"),
+    "equity": _words(
+        "equity cet1 cet1capital commonequitytier1 tier1 tier1capital capital eigenkapital "
+        "fondspropres capitauxpropres patrimonioneto"
+    ),
+    "interbank_assets": _words(
+        "interbankassets interbanklending interbankloans interbankclaims ibassets lending assets"
+    ),
+    "interbank_liabilities": _words(
+        "interbankliabilities interbankborrowing ibliabilities borrowing liabilities"
+    ),
+    "total_assets": _words("totalassets bilanzsumme"),
+    "theta": _words("theta θ"),
+    "beta": _words("beta β"),
+    "asset": _words(
+        "asset assetclass class assettype exposureclass item variable indicator category "
+        "portfolio instrument sector measure field type"
+    ),
+    "decline": _words("decline shock fall loss haircut drop lossrate writedown verlust perte"),
+    "change": _words(
+        "change return returns pricechange valuechange growth veränderung rendite variation "
+        "variación variazione"
+    ),
+    "impact": _words("impact"),
+    "lender": _words("lender creditor from source gläubiger prêteur créancier acreedor"),
+    "borrower": _words("borrower debtor to target schuldner emprunteur débiteur deudor"),
+    "amount": _words(
+        "amount exposure value weight probability holding holdings balance obsvalue betrag wert "
+        "montant valeur importe valor importo"
+    ),
+    "unit": _words(
+        "unit units unitmeasure unitofmeasure currency ccy einheit währung unité devise moneda"
+    ),
+    "scale": _words("unitmult unitmultiplier scale multiplier"),
 }
-KNOWN = frozenset(word for words in SYNONYMS.values() for word in words.split())
+# Words that may stand in a title as well as in a header do not help to find the header.
+_TOO_COMMON = _words("type field measure sector scale balance holding holdings unit units currency")
+KNOWN = frozenset(word for words in SYNONYMS.values() for word in words) - set(_TOO_COMMON)
 
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*\**$")
-_TOTAL = re.compile(
-    r"(grand|row|column)?(totals?|sum)(assets|externalassets|holdings|allbanks)?"
-    r"|all|allbanks|summe|gesamt|insgesamt|totale|totaal|somme|suma"
+# Headers that are never taken for a role unasked, but are suggested for it.
+LIKELY = {
+    "bank": _words("cert idrssd rssd rssdid index code ticker bic entity firm node country"),
+    "equity": _words("eq eqtot totalequity totalequitycapital ownfunds networth t1 e"),
+    "interbank_assets": _words("frepo chbali duefrombanks loanstobanks claimsonbanks iba a"),
+    "lender": _words("bank reporter reportingcountry lrepcty origin src i"),
+    "borrower": _words("counterparty counterpartycountry lcpcountry destination dst j"),
+}
+
+PERIODS = frozenset(
+    _words(
+        "year years yr fy fyear date period quarter qtr month time timeperiod timestamp asof "
+        "asofdate repdte datadate refdate vintage wave exercise yyyy yyyymm yyyymmdd yq ym jahr "
+        "geschäftsjahr berichtsjahr datum stichtag quartal monat periode zeitraum année an annee "
+        "exercice trimestre mois año ano anno ejercicio esercizio fecha data periodo mes mese "
+        "jaar boekjaar kwartaal år aar dato vuosi rok kwartał év yıl tarih dönem год дата период "
+        "квартал έτος 年 年度 年份 日期 日付 期间 연도 년도 날짜"
+    )
 )
-# A spreadsheet runs a cell that starts with one of these as a formula.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+IDS = frozenset(
+    _words(
+        "id ids code codes lei cert rssd idrssd rssdid bic swift isin cusip gvkey permno ticker "
+        "index idx key no nr num number nummer numero rank row zip zipcode postcode blz kennung "
+        "identifier identifiant código codice scenario version flag dummy"
+    )
+)
+# Figures about a bank that are none of its assets.
+NOT_ASSETS = frozenset(
+    _words(
+        "totalassets bilanzsumme cet1 cet1capital commonequitytier1 tier1 tier1capital capital "
+        "totalequity ownfunds eigenkapital fondspropres liabilities totalliabilities rwa "
+        "riskweightedassets leverage employees branches theta beta"
+    )
+)
+ASSET_WORDS = re.compile(
+    r"loan|bond|cash|securit|mortg|asset|credit|kredit|debt|equit|retail|corpor|sovereign|gov|"
+    r"other|reserve|estate|consum|deriv|stock|share|fund|gold|class|pret|anleih"
+)
+
+_TOTAL = (
+    r"(?:sub[ -]?|grand[ -]?)?totals?|tot|ttl|total[et]|totaal|totaux|totales|sum|summ[ae]|suma|"
+    r"somm[ae]|soma|gesamt(?:summe|betrag)?|insgesamt|zwischensumme|razem|ogółem|ogołem|celkem|"
+    r"spolu|ukupno|skupaj|összesen|osszesen|yhteensä|yhteensa|kokku|toplam|i ?alt|ensemble|"
+    r"aggregate|overall|итого|всего|σύνολο|συνολο|合计|合計|总计|總計|総計|総額|计|計|합계|총계"
+)
+_MEMBERS = (
+    r"(?:reporting )?(?:banks|countries|institutions|counterparties|sectors|lenders|borrowers|"
+    r"banken|länder|institute|les banques|les pays|pays|los bancos|los países|le banche)"
+)
+_GROUPS = (
+    r"all|alle|tous|todos|tutti|eu|ue|ea|eea|eu ?/ ?eea|e[ua][ -]?\d\d|euro[ -]?(?:area|zone|raum)|"
+    r"zone euro|european union|europe|world|welt|monde|global|g7|g10|g20|oecd|ssm|5j|5a|x{20}|"
+    r"(?:banking |whole )?(?:system|sector|industry)"
+)
+_WHAT = (
+    r"row|column|external|assets?|holdings|exposures?|exp|amount|portfolio|classes|lending|"
+    r"borrowing|claims|liabilities|général|general|of|all|" + _MEMBERS
+)
+_GAP = r"[^\w\n]*"
+_SIDE = rf"(?:(?:{_WHAT}){_GAP})*"
+# These three match whole lines of labels, in lower case and with spaces for underscores.
+# No bank has such a name, whatever its figures.
+NEVER_A_BANK = re.compile(
+    rf"(?m)^(?:(?:all|alle|tous|toutes|todos|tutte|total,? all) {_MEMBERS}(?: \(.*\))?|grand total|"
+    r"(?:weighted )?(?:average|mean)|median|durchschnitt|mittelwert|moyenne|promedio)$"
+)
+AGGREGATE = re.compile(rf"(?m)^(?:{_SIDE}(?:{_TOTAL}){_GAP}{_SIDE}|{_GROUPS})[ :*]*(?:\(.*\))?$")
+SUBTOTAL = re.compile(rf"(?m)^(?!.*\bbank\b)(?:(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL}))$")
+
+_PART = re.compile(
+    r"(?:^|[(\[:,;–-] ?| )(?:of ?which|o/w|thereof|davon|darunter|dont|di cui|waarvan|varav|heraf|"
+    r"hvorav|josta|w tym|z toho|ebből|de l[oa]s (?:cuales|que)|del cual|d[oa]s quais|в том числе|"
+    r"из них)\b|^\W*(?:ow|o\.w\.?|memo|incl\.?|including)(?:\W|$)|其中|うち"
+)
+_TOTAL_WORD = re.compile(rf"{_TOTAL}|all|(?:total|tot|gesamt)\w+|\w+(?:total|summe)")
 
 
-def tidy(label: str) -> str:
-    """A label without the differences that a reader cannot see."""
-    return " ".join(unicodedata.normalize("NFC", label).split())
+def is_part(header: str) -> bool:
+    """Whether a column is headed 'of which'."""
+    return _PART.search(header[:200].replace("_", " ").casefold()) is not None
 
 
-def loose(label: str) -> str:
-    """A label without case, spacing or punctuation."""
-    return "".join(filter(str.isalnum, tidy(label).casefold()))
-
-
-def without_unit(header: str) -> str:
-    """'Equity (EUR m)' as 'Equity'."""
-    return _UNIT.sub("", header) or header
-
-
-def header_key(header: str) -> str:
-    return loose(without_unit(header))
-
-
-def is_total(label: str) -> bool:
-    return len(label) < 40 and _TOTAL.fullmatch(header_key(label)) is not None
-
-
-def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+def is_total(header: str) -> bool:
+    """Whether a header has a word for a total in it, as 'Total loans' and 'TOT_EXP' have."""
+    return any(map(_TOTAL_WORD.fullmatch, [*words_of(header), *header[:200].casefold().split()]))

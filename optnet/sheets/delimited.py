@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from optnet.data.arrays import Indices
 from optnet.errors import InputError
+from optnet.progress import announce
 from optnet.sheets.limits import require_cells
 from optnet.sheets.sheet import Grid
 from optnet.sheets.text import Text
@@ -68,7 +69,9 @@ def _delimiter(sample: str, words: Collection[str]) -> str:
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    stream = io.StringIO(text, newline="")
+    # A StringIO would hold four bytes for each character.
+    packed = io.BytesIO(text.encode("utf-8", "surrogatepass"))
+    stream = io.TextIOWrapper(packed, "utf-8", "surrogatepass", newline="")
     return csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -102,6 +105,8 @@ def _parse(
         if not batch:
             break
         lengths.extend(map(len, batch))
+        if len(lengths) % (200 * _BATCH) == 0:
+            announce(f"Read {len(lengths):,} rows of {source}")
         stripped = list(map(str.strip, itertools.chain.from_iterable(batch)))
         shared: dict[str, str] = {}  # Long files repeat few values; sharing them saves most memory.
         cells.extend(map(shared.setdefault, stripped, stripped))

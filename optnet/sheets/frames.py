@@ -69,7 +69,7 @@ def from_stata(content: Content) -> Sheet:
     """A variable's label goes below its name, for it may state the unit."""
     with explained(content), pd.read_stata(io.BytesIO(content.data), iterator=True) as reader:
         labels = reader.variable_labels()
-        frame = reader.read()
+        frame = reader.read()  # type: ignore[attr-defined]
         require_cells(frame.size, content.origin.source)
         sheet = from_frame(frame, content.origin)
     return sheet.with_columns(replace(x, below=labels.get(x.header, "")) for x in sheet.columns)
@@ -122,5 +122,6 @@ def _cells(values: pd.Series | pd.Index) -> CellArray:
     if values.dtype != object:
         codes, distinct = values.factorize()
         # A missing value has the code -1, and so gets the last cell.
-        return np.array([*map(as_cell, distinct.tolist()), ""], dtype=object)[codes]
+        cells: CellArray = np.array([*map(as_cell, distinct.tolist()), ""], dtype=object)[codes]
+        return cells
     return np.fromiter(map(as_cell, values.tolist()), dtype=object, count=len(values))

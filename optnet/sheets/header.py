@@ -15,6 +15,8 @@ from optnet.sheets.sheet import Cell, Column, Fault, Grid, Sheet, as_text
 from optnet.sheets.units import unit_alone
 from optnet.sheets.words import header_key
 
+ROW_NUMBERS = "row numbers"
+
 _NOTE = re.compile(
     r"[#*†¹²]|//|\(?\d\)|(notes?|sources?|nb|quelle|generated|exported|end of|page \d)\b"
     r"|.*:\s|(\S+\s+){3,}\S*[a-z]{3}\.$|\(\d+ rows|---",
@@ -25,13 +27,11 @@ _COUNTER = frozenset({"x", "x1", "1", "index", "no", "nr", "row", "n", "rownames
 Row = Sequence[Cell]
 
 
-def under_header(
-    table: Grid | Sheet, words: Collection[str], chosen: Collection[str] = ()
-) -> Sheet:
-    """The table proper. Its header is told by `words`; the user has `chosen` some by name."""
+def under_header(table: Grid | Sheet, words: Collection[str]) -> Sheet:
+    """The table proper. `words` are the headers that its reader knows."""
     sheet = _locate(table, words) if isinstance(table, Grid) else table
     sheet = _lift_second_header(sheet)
-    return _drop_spare_columns(sheet, words, chosen)
+    return _mark_row_numbers(_drop_blank_columns(sheet), words)
 
 
 def _locate(grid: Grid, words: Collection[str]) -> Sheet:
@@ -87,13 +87,17 @@ def _header_row(rows: dict[int, Row], words: Collection[str]) -> int:
     # Rows of figures hold known words too, in a long table, but only below its header.
     figures = [at for at in wide[1:] if _has_number(rows[at][1:])]
     if several := [at for at in known if known[at] > 1 and at not in figures[1:]]:
-        best = max(several[:5], key=lambda at: known[at])
-        # Descriptions under a header of codes may be known words. The ids then have none.
-        if not (best - 1 in wide and known[best - 1] and rows[best][0] == "" != rows[best - 1][0]):
-            return best
-    # A title may be as wide as a narrow table, so a known word decides between the first few.
-    titled = (at for at in wide[:3] if known[at] and at not in figures)
-    return next(titled, wide[0] if wide else next(iter(rows)))
+        top = max(several[:5], key=lambda at: known[at])
+    else:
+        # A title may be as wide as a narrow table, so a known word decides between the first few.
+        worded = [at for at in wide[:3] if known[at] and at not in figures]
+        top = next(iter(worded or wide or rows))
+    return top - 1 if top - 1 in wide and _describes(rows[top], rows[top - 1]) else top
+
+
+def _describes(row: Row, above: Row) -> bool:
+    """Whether a row describes the codes above it. The column of ids has no description."""
+    return row[0] == "" != above[0] and 1 < _width(row) < _width(above) and not _has_number(above)
 
 
 def _is_comment(row: Row) -> bool:
@@ -163,8 +167,7 @@ def _lift_second_header(sheet: Sheet) -> Sheet:
     return sheet.noting(f"row {row} was read as the columns' units or descriptions.")
 
 
-def _drop_spare_columns(sheet: Sheet, words: Collection[str], chosen: Collection[str]) -> Sheet:
-    """Drop blank columns and row numbers. Only the first that is left may lack a header."""
+def _drop_blank_columns(sheet: Sheet) -> Sheet:
     named = (
         replace(x, header="") if re.fullmatch(r"Unnamed: \d+", x.header) else x
         for x in sheet.columns
@@ -172,12 +175,16 @@ def _drop_spare_columns(sheet: Sheet, words: Collection[str], chosen: Collection
     kept = [column for column in named if column.header or any(column.texts())]
     if not kept:
         raise InputError(f"{sheet.source} is empty. It needs a header row and one row per entry.")
-    while len(kept) > 2 and kept[0].key not in chosen and _counts_rows(kept[0], kept[1], words):
-        name = f" '{kept[0].header}'" if kept[0].header else ""
-        sheet = sheet.noting(f"the first column{name} only numbers the rows.", quiet=True)
-        kept.pop(0)
-    faults = [_unheaded(column) for column in kept[1:] if not column.header]
-    return sheet.with_columns(kept).faulting(faults).checked()
+    return sheet.with_columns(kept)
+
+
+def _mark_row_numbers(sheet: Sheet, words: Collection[str]) -> Sheet:
+    """After the row numbers, only the first column may lack a header."""
+    counters, rest = [], list(sheet.columns)
+    while len(rest) > 2 and _counts_rows(rest[0], rest[1], words):
+        counters.append(replace(rest.pop(0), role=ROW_NUMBERS))
+    faults = [_unheaded(column) for column in rest[1:] if not column.header]
+    return sheet.with_columns(counters + rest).faulting(faults).checked()
 
 
 def _unheaded(column: Column) -> Fault:

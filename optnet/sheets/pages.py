@@ -16,12 +16,16 @@ from optnet.sheets.text import decode
 from optnet.sheets.words import loose
 from optnet.sheets.workbook import Workbook
 
+_MOST_TRIED = 30
 _NOT_TABLES = (".md", ".pdf", ".toml", ".json", ".xml", ".html", ".doc", ".docx")
 
 
 @dataclass(frozen=True)
 class Page:
-    """A table that is not read until it is opened, given the headers that its reader knows."""
+    """A table that is not read until it is opened, given the headers that its reader knows.
+
+    One that is `hidden` is opened only by its name.
+    """
 
     name: str
     open: Callable[[Collection[str]], Grid | Sheet]
@@ -42,31 +46,39 @@ def pages_of(content: Content) -> list[Page]:
         book = Workbook(content)
         return [Page(x, partial(_open_sheet, book, x), x in book.hidden) for x in book.sheets]
     if form == "zip":
-        names = [name for name in members(content) if _may_be_table(name)]
-        return [Page(name, partial(_open_member, content, name)) for name in names]
+        names = members(content)
+        return [Page(x, partial(_open_member, content, x), not _may_be_table(x)) for x in names]
     if form == "MATLAB":
         return [Page(name, partial(_opened, x)) for name, x in matlab_tables(content).items()]
     return [Page("", partial(_open_single, content))]
 
 
-def open_page(
-    pages: list[Page], source: str, name: str, words: Collection[str], insist: bool = False
-) -> Grid | Sheet:
-    """The page with this name, or else, unless we `insist`, the only one that holds a table."""
+def named_page(pages: list[Page], source: str, name: str) -> Page:
+    """The page that the user names, by the whole of its name or by a part."""
+    found = [page for page in pages if page.name == name]
+    found = found or [page for page in pages if page.is_named(name)]
+    found = found or [page for page in pages if loose(name) in loose(page.name)]
+    return _only(found, pages, source, name)
+
+
+def likely_page(pages: list[Page], source: str, name: str, words: Collection[str]) -> Page:
+    """The page with this name, or else the only one that holds a table."""
     found = [page for page in pages if page.is_named(name)]
-    if insist:
-        found = found or [page for page in pages if loose(name) in loose(page.name)]
-    elif not found:
+    if not found:
         found = [page for page in pages if not page.hidden]
-        if 1 < len(found) <= 10:
+        if 1 < len(found) <= _MOST_TRIED:
             found = [page for page in found if _is_table(page.open(words))]
+    return _only(found, pages, source, name)
+
+
+def _only(found: list[Page], pages: list[Page], source: str, name: str) -> Page:
     if len(found) != 1:
-        names = listing((page.name for page in pages if page.name), 12)
+        names = listing((page.name for page in found or pages if page.name), 12)
         raise InputError(
-            f"{source} has no one sheet or table named {name}; it holds {names}. Rename one, or "
-            'choose it in optnet.toml, with sheet = "NAME".'
+            f"{source} has no sheet named {name}, or several; it holds {names}. Rename one, or "
+            'choose it in optnet.toml, with file = "FILE" and sheet = "NAME".'
         )
-    return found[0].open(words)
+    return found[0]
 
 
 def _is_table(table: Grid | Sheet) -> bool:
@@ -93,7 +105,8 @@ def _open_member(archive: Content, name: str, words: Collection[str]) -> Grid | 
     content = member(archive, name)
     if content.origin.form == "zip":
         raise InputError(f"{content.origin.source} is an archive in an archive. Unpack it first.")
-    return open_page(pages_of(content), content.origin.source, PurePosixPath(name).stem, words)
+    stem = PurePosixPath(name).stem
+    return likely_page(pages_of(content), content.origin.source, stem, words).open(words)
 
 
 def _open_single(content: Content, words: Collection[str]) -> Grid | Sheet:

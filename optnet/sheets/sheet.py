@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optnet.data.account import Note, Unit
+from optnet.data.account import FRAME, Note, Unit
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.errors import InputError
 from optnet.sheets.words import header_key
@@ -36,7 +37,7 @@ class Origin:
     encoding: str | None = None
     path: Path | None = None
     digest: str = ""
-    form: str = "table"
+    form: str = FRAME
     delimiter: str = ","
 
     def within(self, part: str) -> Origin:
@@ -66,7 +67,8 @@ class Column:
     """Cells under a header, with the file's number for each one's row, or 0 if it has none.
 
     `below` is the text under the header, in a row of units or descriptions. Later steps give the
-    column a `role`, and its `values` in `unit`, or in `converted` if that is set.
+    column a `role`, a `label` that it shares with the columns it is to be added to, and its
+    `values` in `unit`, or in `converted` if that is set.
     """
 
     header: str
@@ -74,6 +76,7 @@ class Column:
     rows: Indices
     below: str = ""
     role: str = ""
+    label: str = ""
     values: Floats = field(default_factory=lambda: np.empty(0))
     unit: Unit = Unit()  # noqa: RUF009
     converted: Unit | None = None
@@ -87,10 +90,17 @@ class Column:
 
     def factorized(self) -> tuple[Indices, list[str]]:
         """Each cell's position among the distinct texts, and those texts, in their first order."""
+        return self._factorized
+
+    @cached_property
+    def _factorized(self) -> tuple[Indices, list[str]]:
         cells = self.cells.tolist()
         position: dict[str, int] = {}
         code = {x: position.setdefault(as_text(x), len(position)) for x in dict.fromkeys(cells)}
         return np.fromiter(map(code.__getitem__, cells), np.intp, len(cells)), list(position)
+
+    def text(self, at: int) -> str:
+        return as_text(self.cells[at])
 
     def take(self, which: Mask | Indices) -> Column:
         values = self.values[which] if self.values.size else self.values
@@ -139,6 +149,8 @@ class Sheet:
         return self.playing(role)[0]
 
     def keep(self, rows: Mask | Indices) -> Sheet:
+        if rows.dtype == bool and rows.all():
+            return self
         return replace(self, columns=tuple(column.take(rows) for column in self.columns))
 
     def with_columns(self, columns: Iterable[Column]) -> Sheet:
@@ -146,6 +158,9 @@ class Sheet:
 
     def swapping(self, changed: dict[Column, Column]) -> Sheet:
         return self.with_columns(changed.get(column, column) for column in self.columns)
+
+    def casting(self, columns: Iterable[Column], role: str) -> Sheet:
+        return self.swapping({column: replace(column, role=role) for column in columns})
 
     def without(self, columns: Iterable[Column]) -> Sheet:
         unwanted = set(columns)

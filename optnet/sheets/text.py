@@ -1,7 +1,5 @@
 """From bytes to text: the encoding that a file marks, or the code page that its words fit."""
 
-# ruff: noqa: RUF001
-
 import codecs
 import itertools
 import re

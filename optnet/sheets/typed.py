@@ -138,9 +138,10 @@ def _plain_numbers(texts: list[str], lines: str) -> Floats | None:
     if "," in lines:
         texts = [text.replace(",", ".") for text in texts]
     try:
-        return np.fromiter(map(float, texts), float, len(texts)) + 0.0
+        values: Floats = np.fromiter(map(float, texts), float, len(texts))
     except ValueError:
         return None
+    return values + 0.0  # Minus zero is zero.
 
 
 def _under(mark: str, part: _Written, read: dict[str, Readings]) -> tuple[Floats, Mask, Mask]:

@@ -93,15 +93,16 @@ def unit_alone(text: str) -> Unit:
     return unit_of(text) if _BRACKETS.search(text[:_LONGEST]) else Unit()
 
 
-def unit_in_title(title: str) -> Unit:
-    """The unit of 'Balance sheets, in EUR million'. A title counts only if it gives a scale."""
+def unit_in_title(title: str, ratio: bool = False) -> Unit:
+    """The scale in 'Balance sheets, in EUR million'; or with `ratio`, that in 'Falls, in %'."""
     tokens = _tokens(title[:2000])
-    for at, word in enumerate(tokens):
-        before = tokens[at - 1] if at else ""
-        unit = _read([word] if _is_quantity(before) else tokens[max(at - 1, 0) : at + 4])
-        spelt_out = len(word) > 5 or unit.currency or before in _FILLERS
-        if _word(word).power and spelt_out and not _is_quantity(before):
-            return unit if not unit.ratio else _word(word)
+    for at, (before, word) in enumerate(zip(["", *tokens], tokens, strict=False)):
+        if not _word(word).power or _word(word).ratio != ratio or _is_quantity(before):
+            continue
+        near = [x for x in tokens[max(at - 1, 0) : at + 4] if _word(x).ratio == ratio]
+        unit = _read(near)
+        if unit.power and (ratio or len(word) > 5 or unit.currency or before in _FILLERS):
+            return unit
     return Unit()
 
 

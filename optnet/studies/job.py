@@ -1,15 +1,18 @@
 """What every study starts from: a loaded system, and how its networks are to be rebuilt."""
 
-import hashlib
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from __future__ import annotations
 
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from optnet.data.network import Cells
 from optnet.data.system import System
 from optnet.errors import InputError, require_choice, whole_number
 from optnet.files.context import Reading
-from optnet.files.loading import Inputs, absorb, load
-from optnet.files.networks import read_cells
+from optnet.files.loading import Inputs, finish, read_system
+from optnet.files.priors import read_prior
 from optnet.reconstruction.methods import Built, build
 from optnet.reconstruction.recipe import METHODS, Recipe
 from optnet.reconstruction.source import GIVEN, Source
@@ -23,6 +26,10 @@ _OWN_SETTINGS = {
     "hala_rule": ("hala",),
     "load_share": ("anan-heuristic",),
 }
+_MAPS = ("prior", "probabilities")
+_READING_SETTINGS = ("columns", "classes", "where", "prior_fill")
+
+_Value = TypeVar("_Value")
 
 
 class Settings(Inputs, total=False):
@@ -32,8 +39,9 @@ class Settings(Inputs, total=False):
     solver: str | None
     time_limit: float
     formulation: str
-    prior: Any
-    probabilities: Any
+    prior: object
+    probabilities: object
+    prior_fill: float | str | None
     draws: int
     hala_rule: str
     load_share: float
@@ -41,47 +49,52 @@ class Settings(Inputs, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """`chosen` has the settings given for particular methods; `read_with`, those of the reading."""
+
     system: System
     recipe: Recipe
-    chosen: dict[str, Any]
+    chosen: Mapping[str, object]
+    read_with: Mapping[str, object] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, source: Any, settings: Settings, time_limit: float = TIME_LIMIT) -> "Job":
-        given: dict[str, Any] = {name: x for name, x in settings.items() if x is not None}
+    def of(
+        cls,
+        source: object,
+        settings: Settings,
+        time_limit: float = TIME_LIMIT,
+        *,
+        reading: Reading | None = None,
+        needs_equity: bool = True,
+    ) -> Job:
+        """A study with more tables to read passes its own `reading`, and calls `finish` itself."""
         if unknown := settings.keys() - Settings.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
-        options = Options(given.get("solver"), given.get("time_limit", time_limit))
-        if options.solver:
-            options.choose((options.solver,))
-        chosen = {name: given[name] for name in _OWN_SETTINGS if name in given}
-        maps = {name: chosen.pop(name) for name in ("prior", "probabilities") if name in chosen}
-        if "draws" in chosen:
-            chosen["draws"] = whole_number("The number of draws", chosen["draws"], 1)
-        seed = whole_number("The seed", given.get("seed", 0), 0)
-        recipe = Recipe(seed=seed, options=options, **chosen)
-        system = load(source, **{name: given.get(name) for name in Inputs.__annotations__})
-        reading = Reading(given.get("decimal"), given.get("encoding"))
-        cells: dict[str, Any] = {
-            name: read_cells(table, name, reading, system.totals.banks).cells
-            for name, table in maps.items()
-        }
-        reading.warn()
-        for name, read in cells.items():
-            chosen[name] = "sha256:" + hashlib.sha256(b"".join(map(bytes, read))).hexdigest()
-        return cls(absorb(system, reading), replace(recipe, **cells), chosen)
+        given = {name: value for name, value in settings.items() if value is not None}
+        recipe = _recipe(settings, time_limit)
+        if "prior_fill" in given and not given.keys() & set(_MAPS):
+            raise InputError("--prior-fill is for --prior or --probabilities. Give one of them.")
+
+        opened = reading or Reading.of(given)
+        system = read_system(source, given, opened, needs_equity)
+        maps = {x: read_prior(given[x], x, system.totals, opened) for x in _MAPS if x in given}
+        recipe = replace(recipe, prior=maps.get("prior"), probabilities=maps.get("probabilities"))
+        chosen = {name: getattr(recipe, name) for name in _OWN_SETTINGS if name in given}
+        chosen |= {name: _digest(cells) for name, cells in maps.items()}
+        read_with = {name: given[name] for name in _READING_SETTINGS if name in given}
+        return cls(system if reading else finish(system, opened), recipe, chosen, read_with)
 
     @property
     def options(self) -> Options:
         return self.recipe.options
 
-    def settings(self, **more: Any) -> dict[str, Any]:
+    def settings(self, **more: object) -> dict[str, object]:
         """What it takes, with the system, to repeat the work."""
         shared = {"seed": self.recipe.seed, "time_limit": self.options.time_limit}
         if self.options.solver:
             more["solver"] = self.options.solver
         if self.system.shock:
             more["shock"] = self.system.shock.description
-        return more | shared | self.chosen
+        return {**more, **shared, **self.chosen, **self.read_with}
 
     def methods(self, method: str | Sequence[str] | None, default: str) -> list[str]:
         """The methods asked for; or else the given network, if there is one; or the default."""
@@ -122,11 +135,35 @@ class Job:
         return built
 
 
-def several(values: Any) -> list[Any]:
-    """One value, a sequence or a comma list, without repeats."""
+def several(values: object) -> list[Any]:
+    """One value, a sequence or a comma list, without repeats. The caller checks their types."""
     if isinstance(values, str):
         values = [part.strip() for part in values.split(",") if part.strip()]
     listed = list(dict.fromkeys(values)) if isinstance(values, Iterable) else [values]
     if not listed:
         raise InputError("A list of values is empty. Give at least one.")
     return listed
+
+
+def _recipe(settings: Settings, time_limit: float) -> Recipe:
+    """The methods' settings, checked. None stands for the default."""
+    usual = Recipe()
+    options = Options(settings.get("solver"), _or(settings.get("time_limit"), time_limit))
+    if options.solver:
+        options.choose((options.solver,))
+    return Recipe(
+        seed=whole_number("The seed", _or(settings.get("seed"), usual.seed), 0),
+        options=options,
+        formulation=_or(settings.get("formulation"), usual.formulation),
+        draws=whole_number("The number of draws", _or(settings.get("draws"), usual.draws), 1),
+        hala_rule=_or(settings.get("hala_rule"), usual.hala_rule),
+        load_share=_or(settings.get("load_share"), usual.load_share),
+    )
+
+
+def _or(value: _Value | None, default: _Value) -> _Value:
+    return default if value is None else value
+
+
+def _digest(cells: Cells) -> str:
+    return "sha256:" + hashlib.sha256(b"".join(map(bytes, cells))).hexdigest()

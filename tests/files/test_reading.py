@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 import optnet
-from optnet.files import workbook
-from optnet.files.numbers import readings
+from optnet.sheets import workbook
+from optnet.sheets.numbers import readings
 
 TABLES = {
     "banks": [
@@ -148,7 +148,6 @@ def test_tables_are_matched_by_label_in_any_container(folder):
     [
         ("banks", "C3,", "NA,", r"banks.csv, row 4: bank NA is also in row 3"),
         ("banks", "980.75", "", r"row 3: equity of NA is missing"),
-        ("banks", "980.75", "0", r"equity of NA is 0, but it must be positive"),
         ("banks", "980.75", "lots", r"row 3: equity of NA is lots, which is not a number"),
         ("banks", "980.75", "inf", r"not a number"),
         ("banks", "980.75", "1e400", r"past the limits"),

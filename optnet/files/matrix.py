@@ -1,0 +1,239 @@
+"""A matrix of loans: labelled or bare, square or not, with rows that lend or that borrow."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optnet.data.account import LEFT_OUT, Note, Unit
+from optnet.data.arrays import Floats
+from optnet.data.network import Cells
+from optnet.errors import InputError, listing
+from optnet.files.amounts import NEGATIVE, in_one_unit
+from optnet.files.edges import ROLES, WEIGHTS, Listed
+from optnet.files.labels import label_faults, positions
+from optnet.files.options import Layout
+from optnet.files.roles import assign, leave_out, missing
+from optnet.files.selection import matches, one_period, select, with_periods
+from optnet.files.sums import aggregate_lines, is_sum
+from optnet.files.words import IDS, KNOWN, SYNONYMS
+from optnet.sheets.numbers import BLANKS, is_number
+from optnet.sheets.sheet import Column, Fault, Grid, Sheet, as_text
+from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
+from optnet.sheets.units import unit_alone, unit_of
+from optnet.sheets.words import header_key, loose, words_of
+
+_OR_A_MATRIX = " Or give a matrix with the banks' names on its first row and first column."
+_AMOUNT = "amount"
+_SIDES = {
+    word: role
+    for role, more in (("lender", "lending lends"), ("borrower", "borrowing borrows"))
+    for stem in (*SYNONYMS[role], *more.split())
+    for word in (stem, f"{stem}s")
+}
+
+
+def with_labels(table: Grid | Sheet, banks: Sequence[str]) -> Grid | Sheet:
+    """Settle whether a square grid of numbers has labels, and give it some if it has none."""
+    if not isinstance(table, Grid) or (block := _square_of_numbers(table)) is None:
+        return table
+    cells, size = table.cells[np.ix_(*block)], block[0].size
+    top, side = ([as_text(cell) for cell in line] for line in (cells[0, 1:], cells[1:, 0]))
+    if as_text(cells[0, 0]).casefold() in BLANKS:
+        # A blank corner marks labels, unless the whole diagonal is blank.
+        blank_diagonal = all(as_text(cell).casefold() in BLANKS for cell in cells.diagonal())
+        ids = sorted(top) == sorted(side) and len(set(top)) == size - 1 and "".join(top).isdecimal()
+        if not blank_diagonal:
+            return table
+        labelled = _are_ids(top, side, banks) or (ids and not banks)
+    else:
+        labelled = _are_ids(top, side, banks)
+    rows = block[0] + 1
+    if labelled and (len(banks) != size or set(top) == set(banks)):
+        names, labels, cells, rows = top, side, cells[1:, 1:], rows[1:]
+        reading = "its first row and column were read as the banks' ids."
+    elif banks and len(banks) != size:
+        raise InputError(
+            f"{table.origin.source} is a matrix of {size} rows with no labels, but there are "
+            f"{len(banks)} banks. Put the banks' ids on its first row and first column."
+        )
+    else:
+        names = labels = list(banks) or [str(number) for number in range(1, size + 1)]
+        whose = "those of the banks table, in order" if banks else f"numbered 1 to {size}"
+        reading = f"it was read as a matrix with no labels, whose {size} banks are {whose}."
+    columns = [Column(name, cells[:, at], rows) for at, name in enumerate(names)]
+    key = Column("lender", np.array(labels, dtype=object), rows)
+    return Sheet(table.origin, (key, *columns), notes=(*table.notes, Note(reading)))
+
+
+def read_matrix(
+    sheet: Sheet, layout: Layout, kind: str, banks: Sequence[str], unit: Unit
+) -> Listed:
+    sheet = _with_rows(sheet, layout, banks)
+    corner = sheet.one("bank").header
+    turned = _rows_borrow(sheet, layout)
+    columns = sheet.playing(_AMOUNT)
+    sheet = with_numbers(sheet, columns, sheet.one("bank").text, columns if kind in WEIGHTS else ())
+    # The headers are names, so only the corner or the title can state a unit.
+    stated = unit_of(corner).over(unit_alone(corner))
+    sheet = sheet.swapping({x: replace(x, unit=stated) for x in sheet.playing(_AMOUNT)})
+    if kind not in WEIGHTS:
+        sheet, unit = in_one_unit(sheet, [_AMOUNT], unit)
+    sheet = _without_margins(sheet, banks)
+
+    key, columns = sheet.one("bank"), sheet.playing(_AMOUNT)
+    faults = label_faults(key, "bank")
+    for column in columns:
+        faults += cell_faults(column, column.values < 0, key.text, NEGATIVE)
+    side = key.texts()
+    top = _as_in_rows([column.header for column in columns], side)
+    faults += [Fault(0, f"bank {x} is given twice.") for x in _repeated(top)]
+    labels = list(dict.fromkeys([*side, *top]))
+    if not banks and (odd := [x for x in labels if x not in set(side) & set(top)][:1000]):
+        sheet = sheet.noting(f"it is not square: only a row or only a column names {listing(odd)}.")
+
+    values = np.column_stack([column.values for column in columns])
+    at, slot = np.nonzero((values != 0) | (kind == "known"))
+    ends = positions(side, labels)[at], positions(top, labels)[slot]
+    if turned:
+        ends = ends[::-1]
+        sheet = sheet.noting(
+            f"its rows are headed '{corner}', so its columns were read as lending."
+        )
+    return Listed(
+        sheet.faulting(faults), labels, Cells(*ends, values[at, slot]), key.rows[at], unit
+    )
+
+
+def _square_of_numbers(grid: Grid) -> tuple[np.ndarray, np.ndarray] | None:
+    """The rows and columns of a square that holds only numbers and blanks, under any titles."""
+    filled = grid.cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    lone = rows[filled[rows].sum(axis=1) == 1]
+    notes = [at for at in lone[:50] if not is_number(grid.cells[at, filled[at].argmax()])]
+    comments = [at for at in rows[:50] if as_text(grid.cells[at, 0]).startswith("#")]
+    rows = np.setdiff1d(rows, notes + comments).astype(np.intp)
+    columns = np.flatnonzero(filled[rows].any(axis=0))
+    if rows.size < 2 or rows.size != columns.size:
+        return None
+    edge = [*grid.cells[rows[0], columns], *grid.cells[rows, columns[0]]]
+    numeric = all(is_number(cell) or as_text(cell).casefold() in BLANKS for cell in edge)
+    return (rows, columns) if numeric else None
+
+
+def _are_ids(top: list[str], side: list[str], banks: Sequence[str]) -> bool:
+    count = [str(number) for number in range(1, len(top) + 1)]
+    distinct = len(set(top)) == len(top) and len(set(side)) == len(side)
+    return top == side == count or (distinct and {*top, *side} <= set(banks))
+
+
+def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
+    """The column of labels as `bank`, the banks' columns as `amount`, and the rows wanted."""
+    as_list = assign(sheet, ROLES, layout.columns)
+    no_list = missing(as_list, [x for x in ROLES if not as_list.playing(x)], more=_OR_A_MATRIX)
+    chosen = [x.header for x in as_list.playing("lender", "borrower") if x.label]
+    corners = [x for x in sheet.playing("") if x.header in (*chosen, "", "lender", "borrower")]
+    sheet = sheet.casting((corners or _likely_corner(sheet))[:1], "bank")
+    key = sheet.one("bank")
+    names = [*key.texts(), *banks]
+    is_bank = positions(_as_in_rows([x.header for x in sheet.playing("")], names), names) >= 0
+    sheet = sheet.casting(
+        [x for x, y in zip(sheet.playing(""), is_bank, strict=True) if y], _AMOUNT
+    )
+    sheet = with_periods(select(sheet, layout.where), layout.columns)
+    sheet = leave_out(sheet, list(filter(holds_remarks, sheet.playing(""))), "it holds no figures")
+
+    figures = [x for x in sheet.playing("") if x.key in KNOWN or x.key in IDS]
+    plain_corner = not key.header or key.key in (*SYNONYMS["bank"], "country") or _side(key.header)
+    if not is_bank.any() and (figures or not sheet.playing("") or not (plain_corner or chosen)):
+        raise no_list
+    headers = [column.header for column in sheet.playing("", _AMOUNT)]
+    if is_number(key.header) and not _are_ids(headers, key.texts(), banks):
+        raise sheet.error(
+            "its header is a row of numbers. Add the header lender,borrower,amount to a list of "
+            "loans, and read a matrix with no labels into pandas with header=None."
+        )
+    sheet = leave_out(sheet, figures, "it is no bank")
+    sheet = sheet.casting(sheet.playing(""), _AMOUNT)
+    for condition in (x for x in layout.where if x.column.casefold() == "bank"):
+        columns = sheet.playing(_AMOUNT)
+        found = matches([column.header for column in columns], condition.values)
+        unwanted = [x for x, y in zip(columns, found, strict=True) if y != condition.equal]
+        sheet = leave_out(sheet, unwanted, f"--where {condition}", quiet=True)
+    if not sheet.playing(_AMOUNT):
+        raise no_list
+    return one_period(sheet, sheet.playing("bank"))
+
+
+def _likely_corner(sheet: Sheet) -> list[Column]:
+    """The first column, or one after it that holds the headers, as it does after a period."""
+    spare = sheet.playing("")
+    return [
+        x
+        for x in spare[:4]
+        if not set(x.texts()).isdisjoint(sheet.header) and not is_number(x.text(0))
+    ] or spare
+
+
+def _side(corner: str) -> str | None:
+    """Whom a corner such as 'borrower\\lender' or 'lenders in columns' puts in the rows."""
+    words = words_of(corner)
+    sides = [_SIDES[word] for word in words if word in _SIDES]
+    if not sides:
+        return None
+    first = sides[0]
+    axes = [word for word in words if word.rstrip("s") in ("row", "column", "col")]
+    across = axes[:1] and not axes[0].startswith("row")
+    if across or re.match(r"[^↓/\\]*→\s*($|[/\\])", corner):
+        return "borrower" if first == "lender" else "lender"
+    return first
+
+
+def _rows_borrow(sheet: Sheet, layout: Layout) -> bool:
+    corner = sheet.one("bank").header
+    for role in ("lender", "borrower"):
+        if corner and header_key(layout.columns.get(role, "")) == header_key(corner):
+            return role == "borrower"
+    return _side(corner) == "borrower"
+
+
+def _as_in_rows(headers: list[str], labels: Sequence[str]) -> list[str]:
+    """Each header as the rows spell it. R writes 'Bank A' as Bank.A, and 7 as X7."""
+    exact = set(labels)
+    if exact.issuperset(headers):
+        return headers
+    spelling = {loose(label): label for label in labels}
+    spelling |= {f"x{key}": label for key, label in spelling.items() if key[:1].isdecimal()}
+    taken = exact.intersection(headers)
+    respelt = [x if x in exact else spelling.get(loose(x), x) for x in headers]
+    return [old if new in taken else new for old, new in zip(headers, respelt, strict=True)]
+
+
+def _repeated(labels: list[str]) -> list[str]:
+    return (
+        [] if len(set(labels)) == len(labels) else [x for x in set(labels) if labels.count(x) > 1]
+    )
+
+
+def _without_margins(sheet: Sheet, banks: Sequence[str]) -> Sheet:
+    """Leave out the rows and then the columns of totals."""
+    side, top = sheet.one("bank").texts(), [column.header for column in sheet.playing(_AMOUNT)]
+    values = np.column_stack([column.values for column in sheet.playing(_AMOUNT)])
+    rows, row_notices = _margins(side, top, values, "row", banks)
+    columns, column_notices = _margins(top, side, values[~rows].T, "column", banks)
+    dropped = [x for x, out in zip(sheet.playing(_AMOUNT), columns, strict=True) if out]
+    return sheet.casting(dropped, LEFT_OUT).keep(~rows).noting(*row_notices, *column_notices)
+
+
+def _margins(
+    labels: list[str], across: list[str], lines: Floats, what: str, banks: Sequence[str]
+) -> tuple[np.ndarray, list[str]]:
+    """In a matrix otherwise square, a last line that sums the rest needs no telling name."""
+    dropped, notices, doubts = aggregate_lines(labels, lines, what, set(banks))
+    last = labels[-1]
+    otherwise_square = set(labels[:-1]) <= set(across) and last not in (*across, *banks)
+    if otherwise_square and len(labels) > 3 and not dropped.any() and is_sum(lines[-1], lines[:-1]):
+        dropped[-1] = True
+        return dropped, [f"left out the {what} '{last}': it is the sum of the others."]
+    return dropped, notices + doubts

@@ -1,0 +1,167 @@
+"""Which column plays which role: the one that the user names, or else the one with its header."""
+
+import difflib
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from optnet.data.account import AMOUNTS, CLASS, LEFT_OUT
+from optnet.errors import InputError, listing
+from optnet.files.words import LIKELY, SYNONYMS
+from optnet.sheets.numbers import is_number
+from optnet.sheets.sheet import Column, Fault, Sheet
+from optnet.sheets.units import unit_alone, unit_of
+from optnet.sheets.words import header_key, loose
+
+_LABELS = ("bank", "asset", "lender", "borrower")
+_SUMMED = (*AMOUNTS, "amount", CLASS)
+
+
+def columns_named(sheet: Sheet, name: str) -> list[Column]:
+    """The columns that answer best to a name: as typed, but for case, or by code or description."""
+    tests = (
+        lambda column: column.header == name,
+        lambda column: loose(column.header) == loose(name),
+        lambda column: column.key == header_key(name),
+        lambda column: loose(column.header.partition(":")[0]) == loose(name),
+        lambda column: loose(column.below) == loose(name),
+    )
+    # A column with two roles is in the sheet twice.
+    columns = {id(column.cells): column for column in reversed(sheet.columns)}.values()
+    for test in tests if loose(name) else tests[:1]:
+        if found := list(filter(test, columns)):
+            return found[::-1]
+    return []
+
+
+def resolve(sheet: Sheet, text: str) -> list[Column]:
+    """The columns of 'A' or 'A+B', or none if one of them is absent."""
+    whole = [x for x in sheet.columns if x.header.casefold() == text.casefold()]
+    names = [text] if whole else [name.strip() for name in text.split("+")]
+    found = [columns_named(sheet, name) for name in names]
+    for name, columns in zip(names, found, strict=True):
+        if len(columns) > 1:
+            headers = listing(f"'{column.header}'" for column in columns)
+            raise sheet.error(f"{name} could be {headers}. Name one in full, or rename one.")
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def give(sheet: Sheet, columns: Sequence[Column], role: str, label: str) -> Sheet:
+    """Columns that the user named take the role. One that has a role already is copied."""
+    if len(columns) > 1 and role not in _SUMMED:
+        raise sheet.error(f"only amounts can be added up, and {role} is none. Name one column.")
+    if len(set(columns)) < len(columns):
+        raise sheet.error(f"{label} adds a column to itself. Name each once.")
+    cast = {column: replace(column, role=role, label=label) for column in columns}
+    copies = [cast.pop(column) for column in columns if column.label]
+    return sheet.with_columns([*sheet.swapping(cast).columns, *copies])
+
+
+def assign(sheet: Sheet, roles: Iterable[str], chosen: Mapping[str, str]) -> Sheet:
+    """Fill each role that can be filled. One that the user chose to leave empty stays so."""
+    wanted = [role for role in roles if chosen.get(role) != "" and not sheet.playing(role)]
+    for role in wanted:
+        if role in chosen:
+            sheet = give(sheet, resolve(sheet, chosen[role]), role, role)
+    for role in wanted:
+        if not sheet.playing(role):
+            sheet = _by_header(sheet, role)
+    return sheet
+
+
+def with_key(sheet: Sheet, role: str = "bank") -> Sheet:
+    """Lacking a column for its labels, a table has them in an unheaded first one, or as names."""
+    if sheet.playing(role):
+        return sheet
+    if unheaded := [column for column in sheet.playing("") if not column.header]:
+        return sheet.casting(unheaded[:1], role)
+    names = [replace(column, role=role) for column in sheet.playing("name")]
+    return sheet.with_columns([*sheet.columns, *names])
+
+
+def leave_out(sheet: Sheet, columns: Sequence[Column], why: str, quiet: bool = False) -> Sheet:
+    if not columns:
+        return sheet
+    names = listing((f"'{column.header[:60]}'" for column in columns), 8)
+    return sheet.casting(columns, LEFT_OUT).noting(f"left out {names}: {why}.", quiet=quiet)
+
+
+def leave_out_spare(sheet: Sheet) -> Sheet:
+    spare = sheet.playing("")
+    return leave_out(sheet, spare, f"optnet does not use {'it' if len(spare) == 1 else 'them'}")
+
+
+def require(sheet: Sheet, *roles: str) -> Sheet:
+    if absent := [role for role in roles if not sheet.playing(role)]:
+        raise missing(sheet, absent)
+    return sheet
+
+
+def missing(
+    sheet: Sheet, roles: Sequence[str], also: Sequence[str] = (), more: str = ""
+) -> InputError:
+    """Lists the headers, and shows the flag with the likely ones filled in, for `also` too."""
+    guesses: dict[str, str] = {}
+    for role in (*roles, *also):
+        guess = _likely(sheet, role, set(guesses.values()))
+        if guess or role in roles:
+            guesses[role] = guess or "COLUMN"
+    flag = quoted(",".join(f"{role}={header}" for role, header in guesses.items()))
+    return sheet.error(
+        f"no column is headed {' or '.join(roles)}. The headers found are {headers_of(sheet)}. "
+        f"Say which is which, as in --columns {flag}.{more}"
+    )
+
+
+def not_found(sheet: Sheet, text: str, flag: str) -> InputError:
+    """The error for a name in a flag that is no column's."""
+    name = next((x.strip() for x in text.split("+") if not columns_named(sheet, x.strip())), text)
+    return sheet.error(
+        f"{flag} names '{name}', but no column has that header.{did_you_mean(name, sheet.header)} "
+        f"The headers found are {headers_of(sheet)}."
+    )
+
+
+def did_you_mean(name: str, choices: Sequence[str]) -> str:
+    spelling = {choice.casefold(): choice for choice in choices[:2000]}
+    near = difflib.get_close_matches(name.casefold(), spelling, 1)
+    return f" Did you mean {spelling[near[0]]}?" if near else ""
+
+
+def headers_of(sheet: Sheet) -> str:
+    return listing(dict.fromkeys(f"'{header[:40]}'" for header in sheet.header if header), 30)
+
+
+def quoted(text: str) -> str:
+    """A flag's value as it is typed in a shell."""
+    return shlex.quote(text) if "'" in text else f"'{text}'"
+
+
+def _by_header(sheet: Sheet, role: str) -> Sheet:
+    spare = [(column.key, column) for column in sheet.playing("")]
+    found = [column for word in SYNONYMS[role] for key, column in spare if key == word]
+    if role in AMOUNTS:
+        # 'CET1 (%)' gives way to 'CET1 (EUR m)'.
+        found = [x for x in found if not unit_of(x.header).over(unit_alone(x.below)).ratio] or found
+    if len(rivals := [column for column in found if column.key == found[0].key]) > 1:
+        flag = quoted(f"{role}={rivals[-1].header}")
+        alike = rivals[0].header == rivals[-1].header
+        remedy = "Keep one." if alike else f"Choose one, as in --columns {flag}."
+        sheet = sheet.faulting([Fault(0, f"more than one column is headed {role}. {remedy}")])
+    return sheet.casting(found[:1], role)
+
+
+def _likely(sheet: Sheet, role: str, taken: set[str]) -> str | None:
+    spare = [x for x in sheet.columns if x.header and x.header not in taken]
+    spare = [x for x in spare if x.role not in SYNONYMS and x.role != "period"]
+    words = (*SYNONYMS[role], *LIKELY.get(role, ()))
+    by_word = {header_key(text): x.header for x in spare for text in (x.below, x.header) if text}
+    if known := [by_word[word] for word in words if word in by_word]:
+        return "+".join(dict.fromkeys(known)) if role == "interbank_assets" else known[0]
+    if near := difflib.get_close_matches(words[0], by_word, 1, cutoff=0.7):
+        return by_word[near[0]]
+    figures = [x for x in spare if is_number(x.text(0))]
+    if role in _LABELS:
+        texts = [x for x in spare if x not in figures]
+        return next((x.header for x in (spare if role == "bank" else texts or spare)), None)
+    return figures[-1].header if figures and (role == "amount" or len(figures) == 1) else None

@@ -1,0 +1,174 @@
+"""The rows to read: those that --where keeps, which must be of one period."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from optnet.data.arrays import Indices, Mask
+from optnet.errors import counted, listing
+from optnet.files.options import Condition
+from optnet.files.roles import columns_named, give, quoted, resolve
+from optnet.files.words import PERIODS, SYNONYMS
+from optnet.sheets.sheet import Column, Sheet
+from optnet.sheets.words import folded, loose, words_of
+
+FILTER, PERIOD = "filter", "period"
+
+_YEAR = r"(?:19[5-9]\d|20[0-4]\d)"
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|d[eé][cz])[a-zé]{0,6}\.?"
+# No amount is written like this.
+DATE = re.compile(
+    rf"(?i){_YEAR}[-/.]\d\d?[-/.]\d\d?(?:[ t].*)?|\d\d?[-/.]\d\d?[-/.](?:\d\d)?\d\d(?: .*)?"
+    rf"|{_YEAR}[-/]\d\d|\d\d/{_YEAR}|{_YEAR}[-: ]?[qhmst]\d\d?|fy ?(?:\d\d)?\d\d"
+    rf"|(?:[qh][1-4]|[1-4][qh])[-/ ]?(?:\d\d)?\d\d"
+    rf"|(?:\d\d?[- ]?)?{_MONTH}[- ]?(?:\d\d?, )?(?:\d\d)?\d\d"
+)
+# An amount could be, but hardly the same one for several banks.
+_PACKED_DATE = re.compile(rf"{_YEAR}(?:0[369]|12|(?:0[1-9]|1[0-2])(?:01|28|29|30|31))")
+_ANY_PERIOD = re.compile(
+    rf"{_YEAR}(?:\d\d){{0,2}}|{_YEAR}[.,]\d\d?|[Qq][1-4]|{DATE.pattern[4:]}", re.I
+)
+_REPORTING = frozenset({"year", "period", "quarter", "timeperiod", "jahr", "annee", "ano", "anno"})
+_QUALIFIERS = frozenset({"report", "reporting", "reference", "ref", "fiscal", "as", "of", "end"})
+
+
+def select(sheet: Sheet, where: Sequence[Condition]) -> Sheet:
+    """Apply each condition whose column the table has. A role stands for its column."""
+    for condition in where:
+        if not (columns := _tested(sheet, condition.column)):
+            continue
+        kept = np.logical_and.reduce([_holds(sheet, column, condition) for column in columns])
+        if not kept.any():
+            values = listing(sorted(x[:40] or "a blank" for x in columns[0].factorized()[1]), 12)
+            raise sheet.error(
+                f"no row is left by --where {quoted(str(condition))}. The column has {values}."
+            )
+        dropped = counted(int((~kept).sum()), "row")
+        for column in columns:
+            if not column.role:
+                sheet = sheet.casting([column], PERIOD if is_period(column) else FILTER)
+        sheet = sheet.keep(kept).noting(f"{condition} left out {dropped}.", quiet=True)
+    return sheet
+
+
+def with_periods(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
+    """Mark the columns of dates and periods. `period=` with no column turns their check off."""
+    if chosen.get(PERIOD):
+        sheet = give(sheet, resolve(sheet, chosen[PERIOD]), PERIOD, PERIOD)
+    periods = [column for column in sheet.playing("") if is_period(column)]
+    if not periods:
+        return sheet
+    names = listing(f"'{column.header}'" for column in periods)
+    sheet = sheet.casting(periods, FILTER if chosen.get(PERIOD) == "" else PERIOD)
+    return sheet.noting(f"{names} was read as the period, and not as an amount.")
+
+
+def is_period(column: Column) -> bool:
+    words = set(words_of(column.header))
+    if column.key in PERIODS - {"data", "time", "an"} or (
+        words & PERIODS and words <= PERIODS | _QUALIFIERS and len(words) > 1
+    ):
+        return True
+    sample = next(
+        (text for text in map(column.text, range(min(column.cells.size, 50))) if text), ""
+    )
+    if not _ANY_PERIOD.fullmatch(sample):
+        return False
+    texts = [text for text in column.factorized()[1] if text]
+    if words & PERIODS or column.key.endswith(("year", "date", "jahr", "datum")):
+        return all(map(_ANY_PERIOD.fullmatch, texts))
+    repeated = len(texts) < column.cells.size
+    return all(DATE.fullmatch(x) or (repeated and _PACKED_DATE.fullmatch(x)) for x in texts)
+
+
+def one_period(sheet: Sheet, keys: Sequence[Column]) -> Sheet:
+    """Refuse a table that holds several periods, or scenarios, under the same `keys`."""
+    entries = _combined(keys)
+    repeats = sheet.size - np.unique(entries).size
+    varying = [column for column in sheet.playing(PERIOD) if len(column.factorized()[1]) > 1]
+    is_list = len(keys) > 1 and any(column.key in _REPORTING for column in varying)
+    if varying and (is_list or np.unique(_combined([*keys, *varying])).size > sheet.size - repeats):
+        raise sheet.error(_several(varying, "periods"))
+    if repeats >= max(sheet.size / 4, 2) and (telling := _telling_apart(sheet, entries)):
+        raise sheet.error(_several(telling, "sets of rows"))
+    for column in varying:
+        dates = listing(sorted(column.factorized()[1]))
+        sheet = sheet.noting(f"its rows are not all of one {column.header} ({dates}).")
+    return sheet
+
+
+def period_of(sheet: Sheet) -> str | None:
+    """The period that all of a table's rows have, if it states one."""
+    texts = [column.factorized()[1] for column in sheet.playing(PERIOD)]
+    return " ".join(x[0] for x in texts) if texts and all(len(x) == 1 for x in texts) else None
+
+
+def _tested(sheet: Sheet, name: str) -> list[Column]:
+    if found := columns_named(sheet, name):
+        return found[:1]
+    role = folded(name).replace(" ", "_")
+    if role == "bank" and not sheet.playing("bank"):
+        return sheet.playing("lender", "borrower")
+    if role == PERIOD:
+        return [column for column in sheet.playing("") if is_period(column)][:1]
+    return sheet.playing(role)[:1] if role in SYNONYMS else []
+
+
+def _holds(sheet: Sheet, column: Column, condition: Condition) -> Mask:
+    codes, texts = column.factorized()
+    if set(condition.values) <= {"lender", "borrower"} and sheet.playing(*condition.values):
+        other = sheet.playing(*condition.values)[0]
+        same: Mask = np.array(column.texts()) == np.array(other.texts())
+        return same if condition.equal else ~same
+    matching = np.array(matches(texts, condition.values), dtype=bool)[codes]
+    return matching if condition.equal else ~matching
+
+
+def matches(texts: Sequence[str], values: Sequence[str]) -> list[bool]:
+    """Which texts are among the values: exactly, or failing that loosely.
+
+    Loosely, 2023 is '2023.0' and '2023-12-31', and DE is 'de' and 'DE: Germany'.
+    """
+    exact = set(values).intersection(texts)
+    rest = {loose(value) for value in values if value not in exact and loose(value)}
+
+    def forms(text: str) -> set[str]:
+        short = text[:4] if DATE.fullmatch(text) else text.removesuffix(".0")
+        return {loose(text), loose(short), loose(text.partition(":")[0])}
+
+    return [text in exact or bool(rest and rest & forms(text)) for text in texts]
+
+
+def _combined(columns: Sequence[Column]) -> Indices:
+    """A number for each row, the same for rows that agree in all the columns."""
+    combined = columns[0].factorized()[0]
+    for column in columns[1:]:
+        codes, texts = column.factorized()
+        if combined.max() > 2**31:
+            combined = np.unique(combined, return_inverse=True)[1]
+        combined = combined * len(texts) + codes
+    return combined
+
+
+def _telling_apart(sheet: Sheet, entries: Indices) -> list[Column]:
+    """Columns of a few values each, which together tell the repeated entries apart."""
+    _, entries, counts = np.unique(entries, return_inverse=True, return_counts=True)
+    telling, distinct = [], counts.size
+    for column in sheet.playing("", "unit")[:100]:
+        codes, texts = column.factorized()
+        if len(texts) <= counts.max():
+            found, finer = np.unique(entries * len(texts) + codes, return_inverse=True)
+            if found.size > distinct:
+                telling.append(column)
+                entries, distinct = finer, found.size
+    return telling if distinct == sheet.size else []
+
+
+def _several(columns: Sequence[Column], what: str) -> str:
+    found = "; ".join(
+        f"{column.header} is {listing(sorted(column.factorized()[1]), 12)}" for column in columns
+    )
+    last = max(zip(*(column.texts() for column in columns), strict=True))
+    flag = quoted(",".join(f"{x.header}={text}" for x, text in zip(columns, last, strict=True)))
+    return f"it holds several {what}: {found}. Choose one, as in --where {flag}."
