@@ -22,12 +22,12 @@ SHOCK = {"bank": BANKS["bank"], "external": [0.05, 0.024, 0.01, 0.01]}
 
 def linear_models() -> dict[str, Any]:
     system = optnet.load(BANKS, shock=SHOCK)
-    valuation = optnet.cascade(system)._equilibrium.valuation
+    valuation = optnet.cascade(system).equilibrium.engine
     values = valuation.values(np.zeros(4, dtype=bool))
     return {
         "blocks": optnet.reconstruct(system, "anan").models()["anan"](),
         "textbook": optnet.models.textbook_model(system.totals),
-        "equilibrium": model_of(valuation, "best"),
+        "equilibrium": model_of(valuation.economy, "best"),
         "bailout": optnet.bailout(system, max_failures=1).models()["bailout"](),
         "bounds": optnet.models.transport_model(
             system.totals, 100 * valuation.influence(1), values

@@ -4,14 +4,19 @@ This file needs only the standard library, and runs by itself:
 
     python checker.py CERTIFICATE.json
 
-Bank i lends X[i][j] to bank j, and has total = external + Σ_j X[i][j]. Given a set of failed banks,
-the relative values r solve  total·r = shocked − cost·failed + X·r,  with cost = beta·theta·equity.
-A bank is below its threshold if r < theta. An equilibrium is a set that is exactly those below.
+Bank i lends X[i][j] to bank j, and a unit claim on bank j is worth r[j]. So bank i has the assets
+shocked + Σ_j X[i][j]·r[j], where it had total = external + Σ_j X[i][j]. The rule (see `Economy`)
+says when a bank fails, and gives r as a function F of r and of who has failed. F is monotone: no
+r falls when another rises, and none rises when more banks fail. An equilibrium is a fixed point
+whose failed banks are exactly those that the rule fails. The best case is the greatest of them,
+and the worst case the least. Given who has failed, three facts bound the values:
 
-Every bank owes other banks less than its total, so the equations have a non-negative inverse:
-  1. any `upper` with total·upper ≥ the right-hand side is at least r, and any `lower` with ≤ is
-     at most r;
-  2. more failures never raise a value.
+  1. Any r ≤ F(r) is at most the greatest fixed point, and any r ≥ F(r) is at least the least.
+  2. Under cross-holdings there is only one, since each bank owes banks less than its total.
+  3. Under a debt rule, F clips a linear function L to [0, 1]. If u is at least the greatest fixed
+     point, so is v, provided that each bank with v < u has L(u) < u and L(v) ≤ v: L stays below
+     the segment from u to v, so no bank can be the first to meet the fixed point on it. The
+     mirror image holds for the least fixed point.
 """
 
 import decimal
@@ -19,6 +24,7 @@ import json
 import re
 import sys
 from bisect import bisect_right
+from collections import defaultdict
 from decimal import Decimal
 from itertools import accumulate
 from pathlib import Path
@@ -27,9 +33,12 @@ from typing import Any, NamedTuple
 MAX_BYTES = 400_000_000
 _NUMBER = re.compile(r"-?[0-9]{1,40000}(\.[0-9]{1,2000})?([eE][-+]?[0-9]{1,3})?")
 _MAX_INPUT_CHARACTERS = 1000
-_ZERO = Decimal(0)
+ZERO, ONE = Decimal(0), Decimal(1)
+SIGN = {"upper": 1, "lower": -1}
 
+Json = Any  # Parsed, but not yet known to have the right shape.
 Vector = list[Decimal]
+Cells = dict[tuple[int, int], Decimal]
 
 
 class Verdict(NamedTuple):
@@ -48,172 +57,388 @@ def require(condition: object, reason: str) -> None:
         raise Refusal(reason)
 
 
-def number(text: Any, longest: int = 50_000) -> Decimal:
+def number(text: Json, longest: int = _MAX_INPUT_CHARACTERS) -> Decimal:
     plain = isinstance(text, str) and len(text) <= longest and _NUMBER.fullmatch(text)
     require(plain, f"{str(text)[:30]!r} is not a decimal in quotes, or is too long")
     return Decimal(text)
 
 
-class Claim:
-    """The inputs, and the inequalities that a claim about them can use."""
+# The banks and their loans
 
-    def __init__(self, data: dict[str, Any]):
-        self.data, self.banks = data, data["banks"]
-        named = isinstance(self.banks, list) and all(isinstance(x, str) for x in self.banks)
-        require(named and 0 < len(self.banks) == len(set(self.banks)), "the banks are not distinct")
-        self.position = {bank: at for at, bank in enumerate(self.banks)}
-        self.everyone = set(range(len(self.banks)))
-        external, self.shocked, equity, self.theta, beta = (
-            self.amounts(data[key]) for key in ("external", "shocked", "equity", "theta", "beta")
-        )
-        self.cost = [b * t * e for b, t, e in zip(beta, self.theta, equity, strict=True)]
 
-        # X is the listed edges, plus x[i]·y[j] off the diagonal, plus any way to place `lend`.
-        self.x = self.y = self.lend = self.borrow = [_ZERO] * len(self.banks)
-        listed = []
-        if data["kind"] == "bounds":
-            self.lend, self.borrow = self.amounts(data["lend"]), self.amounts(data["borrow"])
-            require(sum(self.lend) == sum(self.borrow), "lending and borrowing differ in sum")
-            listed = data["known"]
-        elif "edges" in data["network"]:
-            listed = data["network"]["edges"]
-        else:
-            self.x, self.y = (self.amounts(data["network"][key]) for key in "xy")
-        self.edges = [(i, j, number(amount, _MAX_INPUT_CHARACTERS)) for i, j, amount in listed]
-        for i, j, amount in self.edges:
-            ends = type(i) is type(j) is int and i != j and {i, j} <= self.everyone
-            require(ends and amount >= 0, "a loan is negative, or is not between two of the banks")
-        require(len({edge[:2] for edge in self.edges}) == len(listed), "a loan is listed twice")
+class Banks:
+    """The banks, and the reading of lists about them.
 
-        lent = self.claims([Decimal(1)] * len(self.banks))
-        self.total = [e + a + rest for e, a, rest in zip(external, lent, self.lend, strict=True)]
-        all_x = sum(self.x)
-        owed = [y * (all_x - x) + z for x, y, z in zip(self.x, self.y, self.borrow, strict=True)]
-        for _, j, amount in self.edges:
-            owed[j] += amount
-        for bank, owes, has in zip(self.banks, owed, self.total, strict=True):
-            require(owes < has, f"bank {bank} owes other banks no less than its total assets")
+    So that a third can be written as a decimal, `adjustments`, `lend` and `borrow` are stated times
+    `over`. Every other amount is multiplied by it here.
+    """
 
-    def vector(self, texts: Any, longest: int = 50_000) -> Vector:
-        require(
-            type(texts) is list and len(texts) == len(self.banks), "a list has the wrong length"
-        )
+    def __init__(self, data: Json):
+        self.ids = data["banks"]
+        named = isinstance(self.ids, list) and all(isinstance(x, str) for x in self.ids)
+        require(named and 0 < len(self.ids) == len(set(self.ids)), "the banks are not distinct")
+        self.position = {bank: at for at, bank in enumerate(self.ids)}
+        self.everyone = set(range(len(self.ids)))
+        self.over = number(data.get("over", "1"))
+        require(self.over > 0, "a denominator is not positive")
+
+    def vector(self, texts: Json, longest: int = _MAX_INPUT_CHARACTERS) -> Vector:
+        require(type(texts) is list and len(texts) == len(self.ids), "a list has the wrong length")
         return [number(text, longest) for text in texts]
 
-    def amounts(self, texts: Any) -> Vector:
-        values = self.vector(texts, _MAX_INPUT_CHARACTERS)
+    def amounts(self, texts: Json, times: Decimal = ONE) -> Vector:
+        values = self.vector(texts)
         require(min(values) >= 0, "an input is negative")
-        return values
+        return [value * times for value in values]
 
-    def group(self, ids: Any) -> set[int]:
+    def group(self, ids: Json) -> set[int]:
         require(type(ids) is list and len(set(ids)) == len(ids), "a group is not a list of banks")
         require(set(ids) <= self.position.keys(), "a group names an unknown bank")
         return {self.position[bank] for bank in ids}
 
+    def cells(self, triples: Json, times: Decimal = ONE) -> Cells:
+        cells = {(i, j): number(amount) * times for i, j, amount in triples}
+        require(len(cells) == len(triples), "a loan is listed twice")
+        for i, j in cells:
+            ends = type(i) is type(j) is int and i != j and {i, j} <= self.everyone
+            require(ends, "a loan is not between two of the banks")
+        return cells
+
+
+class Network:
+    """X is the listed `edges`, or x[i]·y[j] off the diagonal; plus any `adjustments`."""
+
+    def __init__(self, banks: Banks, stated: Json):
+        self.x = self.y = [ZERO] * len(banks.ids)
+        self.edges = banks.cells(stated.get("edges", []), banks.over)
+        if "edges" not in stated:
+            self.x, self.y = banks.amounts(stated["x"], banks.over), banks.amounts(stated["y"])
+        for cell, change in banks.cells(stated.get("adjustments", [])).items():
+            self.edges[cell] = self.edges.get(cell, ZERO) + change
+        for (i, j), amount in self.edges.items():
+            require(self.x[i] * self.y[j] + amount >= 0, "a loan is negative")
+        self.lent = self.claims([ONE] * len(banks.ids))
+        all_x = sum(self.x)
+        self.borrowed = [y * (all_x - x) for x, y in zip(self.x, self.y, strict=True)]
+        for (_, j), amount in self.edges.items():
+            self.borrowed[j] += amount
+
     def claims(self, r: Vector) -> Vector:
-        """X·r, over the part of X that is given."""
+        """X·r."""
         pool = sum(y * value for y, value in zip(self.y, r, strict=True))
         sums = [x * (pool - y * value) for x, y, value in zip(self.x, self.y, r, strict=True)]
-        for i, j, amount in self.edges:
+        for (i, j), amount in self.edges.items():
             sums[i] += amount * r[j]
         return sums
 
-    def most_from_the_rest(self, r: Vector, levels: Vector) -> Vector:
+
+class Totals:
+    """Every network that has the `known` cells, and places `lend` and `borrow` in the others."""
+
+    def __init__(self, banks: Banks, data: Json):
+        self.known = Network(banks, {"edges": data["known"]})
+        self.lend, self.borrow = banks.amounts(data["lend"]), banks.amounts(data["borrow"])
+        require(sum(self.lend) == sum(self.borrow), "lending and borrowing differ in sum")
+        self.closed = {(i, i) for i in banks.everyone} | self.known.edges.keys()
+        self.lent = [a + b for a, b in zip(self.known.lent, self.lend, strict=True)]
+        self.borrowed = [a + b for a, b in zip(self.known.borrowed, self.borrow, strict=True)]
+
+    def require_a_network(self) -> None:
+        """Place all the lending along augmenting paths. What holds of no network is no result."""
+        if not self.known.edges:
+            most = max(a + b for a, b in zip(self.lend, self.borrow, strict=True))
+            require(most <= sum(self.lend), "no network fits the totals")
+            return
+        room = {j: amount for j, amount in enumerate(self.borrow) if amount}
+        loans: dict[int, dict[int, Decimal]] = {j: defaultdict(Decimal) for j in room}
+        for source, left in enumerate(self.lend):
+            while left:
+                end, moves = self._path(source, room, loans)
+                amount = min(left, room[end], *(loans[j][i] for i, j, sign in moves if sign < 0))
+                for i, j, sign in moves:
+                    loans[j][i] += sign * amount
+                left, room[end] = left - amount, room[end] - amount
+                if not room[end]:
+                    del room[end]
+
+    def _path(
+        self, source: int, room: dict[int, Decimal], loans: dict[int, dict[int, Decimal]]
+    ) -> tuple[int, list[tuple[int, int, int]]]:
+        """A borrower with room, and the cells to raise (+1) and lower (−1) to reach it."""
+        moves: dict[int, list[tuple[int, int, int]]] = {source: []}
+        queue, seen = [source], set()
+        for i in queue:
+            for j in room:
+                if (i, j) not in self.closed:
+                    return j, [*moves[i], (i, j, 1)]
+            for j in [j for j in loans if j not in seen and (i, j) not in self.closed]:
+                seen.add(j)
+                for other in [k for k, amount in loans[j].items() if amount and k not in moves]:
+                    moves[other] = [*moves[i], (i, j, 1), (other, j, -1)]
+                    queue.append(other)
+        raise Refusal("no network fits the totals and the known cells")
+
+    def most(self, r: Vector, levels: Vector) -> Vector:
         """However `lend` is placed, bank i gets at most this from it, whatever its level is:
 
         lend[i]·level + Σ borrow[j]·max(r[j] − level, 0), over the j that i may still lend to.
         """
-        order = sorted(self.everyone, key=lambda j: -r[j])
+        order = sorted(range(len(r)), key=lambda j: -r[j])
         falling = [-r[j] for j in order]
-        weight = [_ZERO, *accumulate(self.borrow[j] for j in order)]
-        worth = [_ZERO, *accumulate(self.borrow[j] * r[j] for j in order)]
+        weight = [ZERO, *accumulate(self.borrow[j] for j in order)]
+        worth = [ZERO, *accumulate(self.borrow[j] * r[j] for j in order)]
         sums = []
         for lend, level in zip(self.lend, levels, strict=True):
             above = bisect_right(falling, -level)
             sums.append(lend * level + worth[above] - weight[above] * level)
-        for i, j in [(i, i) for i in self.everyone] + [edge[:2] for edge in self.edges]:
-            sums[i] -= self.borrow[j] * max(r[j] - levels[i], _ZERO)
+        for i, j in self.closed:
+            sums[i] -= self.borrow[j] * max(r[j] - levels[i], ZERO)
         return sums
 
-    def decided(self, step: dict[str, Any], side: str, failed: set[int]) -> set[int]:
-        """The banks that "upper" shows to be below their thresholds, or "lower" not below."""
-        sign, scale = 1 if side == "upper" else -1, number(step["denominator"])
+
+# Equilibria, in one network or in all
+
+
+class Bound(NamedTuple):
+    """Values r/scale, with each bank's claims at those values, times `scale`."""
+
+    r: Vector
+    claims: Vector
+    scale: Decimal
+
+
+class Economy:
+    """Balance sheets, loans and a rule."""
+
+    def __init__(self, data: Json):
+        self.banks = banks = Banks(data)
+        bounds = data["kind"] == "bounds"
+        self.loans = loans = Totals(banks, data) if bounds else Network(banks, data["network"])
+        external = banks.amounts(data["external"], banks.over)
+        self.shocked = banks.amounts(data["shocked"], banks.over)
+        self.equity = [value * banks.over for value in banks.vector(data["equity"])]
+        self.total = [e + a for e, a in zip(external, loans.lent, strict=True)]
+        self.debts = [total - e for total, e in zip(self.total, self.equity, strict=True)]
+        self.forced = banks.group(data.get("fail", []))
+        self.outside = banks.group(data.get("outside", []))
+        self.rule = data.get("rule", "cross-holdings")
+        require(self.rule in OPTIONS, "its rule is unknown")
+        stray = {key for keys in OPTIONS.values() for key in keys if key in data}
+        require(stray <= set(OPTIONS[self.rule]), "it has an option of another rule")
+
+        self.is_debt = self.rule != "cross-holdings"
+        if self.is_debt:
+            self.options = {key: data[key] for key in OPTIONS[self.rule]}
+            self.seniority = self.options.get("seniority", "equal")
+            require(self.seniority in ("equal", "external"), "its seniority is unknown")
+            self.alpha = number(self.options.get("recovery", "1"))
+            self.gamma = number(self.options.get("interbank_recovery", "1"))
+            require(0 <= self.alpha <= 1 and 0 <= self.gamma <= 1, "a recovery is not a share")
+            self.barrier, self.cost = self.debts, [ZERO] * len(banks.ids)
+            return
+        theta, beta = banks.amounts(data["theta"]), banks.amounts(data["beta"])
+        self.options = {"theta": self._span(theta), "beta": self._span(beta)}
+        self.barrier = [t * total for t, total in zip(theta, self.total, strict=True)]
+        self.cost = [b * t * max(e, ZERO) for b, t, e in zip(beta, theta, self.equity, strict=True)]
+        self.insolvent = {i for i in banks.everyone if self.equity[i] <= 0}
+        for bank, owes, has in zip(banks.ids, loans.borrowed, self.total, strict=True):
+            require(owes < has, f"bank {bank} owes other banks no less than its total assets")
+
+    def line(self, i: int, failed: bool) -> tuple[Decimal, Decimal, Decimal]:
+        """The rule: r[i] = (base + slope·claims) / whole. A debt rule clips that to [0, 1]."""
+        shocked, debts, owed = self.shocked[i], self.debts[i], self.loans.borrowed[i]
+        if self.rule == "cross-holdings":
+            base, slope, whole = shocked - (self.cost[i] if failed else 0), ONE, self.total[i]
+        elif failed and self.rule == "furfine":
+            base, slope, whole = self.alpha, ZERO, ONE
+        elif failed and i in self.forced:
+            base, slope, whole = ZERO, ZERO, ONE
+        elif self.rule == "debtrank":
+            base, slope, whole = shocked - debts, ONE, self.equity[i]
+        elif not failed:
+            base, slope, whole = ONE, ZERO, ONE
+        elif self.seniority == "external":
+            base, slope, whole = shocked - (debts - owed), ONE, owed
+        else:  # Rogers–Veraart, and with alpha = gamma = 1 Eisenberg–Noe.
+            base, slope, whole = self.alpha * shocked, self.gamma, debts
+        return (base, slope, whole) if whole > 0 else (ZERO, ZERO, ONE)
+
+    def bound(self, step: Json, side: str) -> Bound:
+        """The stated values. Over all networks, the claims are the most, or the least, in any."""
+        scale, r = number(step["denominator"], 50_000), self.banks.vector(step[side], 50_000)
         require(scale > 0, "a denominator is not positive")
-        bound = self.vector(step[side])
-        claims = self.claims(bound)
-        if self.data["kind"] == "bounds":
-            levels = [sign * level for level in self.vector(step["levels"])]
-            rest = self.most_from_the_rest([sign * value for value in bound], levels)
-            claims = [given + sign * more for given, more in zip(claims, rest, strict=True)]
-        for i, bank in enumerate(self.banks):
-            right = scale * (self.shocked[i] - (self.cost[i] if i in failed else 0)) + claims[i]
-            holds = sign * (self.total[i] * bound[i] - right) >= 0
-            require(holds, f"the {side} bound on bank {bank} does not follow from the inputs")
-        below = {i for i in self.everyone if bound[i] < scale * self.theta[i]}
-        return below if side == "upper" else self.everyone - below
+        require(not self.is_debt or 0 <= min(r) <= max(r) <= scale, "a value is not a share")
+        if isinstance(self.loans, Network):
+            return Bound(r, self.loans.claims(r), scale)
+        sign, levels = SIGN[side], self.banks.vector(step["levels"], 50_000)
+        rest = self.loans.most([sign * x for x in r], [sign * x for x in levels])
+        known = self.loans.known.claims(r)
+        return Bound(r, [given + sign * x for given, x in zip(known, rest, strict=True)], scale)
+
+    def excess(self, at: Bound, i: int, failed: set[int]) -> Decimal:
+        """A number with the sign of r[i] − L(r)[i]."""
+        base, slope, whole = self.line(i, i in failed)
+        return whole * at.r[i] - base * at.scale - slope * at.claims[i]
+
+    def follows(self, holds: bool, side: str, i: int) -> None:
+        if not holds:
+            bank = self.banks.ids[i]
+            raise Refusal(f"the {side} bound on bank {bank} does not follow from the inputs")
+
+    def fixed(self, step: Json, side: str, failed: set[int]) -> Bound:
+        """Fact 1: an upper bound with r ≥ F(r), or a lower one with r ≤ F(r)."""
+        at = self.bound(step, side)
+        for i in self.banks.everyone:
+            clipped = self.is_debt and at.r[i] == (at.scale if side == "upper" else 0)
+            self.follows(clipped or SIGN[side] * self.excess(at, i, failed) >= 0, side, i)
+        return at
+
+    def reached(self, step: Json, side: str, failed: set[int], at: Bound | None) -> Bound:
+        """Facts 2 and 3: an upper bound on the greatest fixed point, or a lower on the least.
+
+        `at` is the bound of the step before, which holds for this one too.
+        """
+        if not self.is_debt:
+            return self.fixed(step, side, failed)
+        sign = SIGN[side]
+        if at is None:
+            ends = ["1" if side == "upper" else "0"] * len(self.total)
+            at = self.bound({side: ends, "levels": ends, "denominator": "1"}, side)
+        for stated in [*step.get("path", []), step]:
+            last, at = at, self.bound(stated, side)
+            for i in self.banks.everyone:
+                if sign * (last.r[i] * at.scale - at.r[i] * last.scale) > 0:
+                    leaves = sign * self.excess(last, i, failed) > 0
+                    self.follows(leaves and sign * self.excess(at, i, failed) >= 0, side, i)
+        return at
+
+    def below(self, at: Bound) -> set[int]:
+        """The banks that the rule fails at these values."""
+        if self.is_debt:
+            assets = [e * at.scale + x for e, x in zip(self.shocked, at.claims, strict=True)]
+        else:
+            assets = [total * r for total, r in zip(self.total, at.r, strict=True)]
+        short = {i for i, has in enumerate(assets) if has < self.barrier[i] * at.scale}
+        return short | self.forced | (set() if self.is_debt else self.insolvent)
 
     def shown(self, claimed: set[int], proved: set[int], what: str) -> None:
-        for i in claimed - proved:
-            raise Refusal(f"nothing shows that bank {self.banks[i]} {what}")
+        for i in sorted(claimed - proved):
+            raise Refusal(f"nothing shows that bank {self.banks.ids[i]} {what}")
 
-    def walk(self, failed: set[int], groups: list[Any], steps: list[Any]) -> set[int]:
-        """From no failures or from all, each group is exactly the banks that change side next."""
-        require(len(steps) == len(groups) + 1, "there must be one step per round, and a last one")
-        for at, step in enumerate(steps):
-            change = self.group(groups[at]) if at < len(groups) else set()
-            require(change or at == len(groups), "a round is empty")
-            after, when = failed ^ change, f"in round {at + 1}"
-            self.shown(after, self.decided(step, "upper", failed), f"is failed {when}")
-            safe = self.decided(step, "lower", failed)
-            self.shown(self.everyone - after, safe, f"survives {when}")
-            failed = after
-        return failed
+    def _span(self, values: Vector) -> str:
+        own = [value for i, value in enumerate(values) if i not in self.outside]
+        return str(own[0]) if min(own) == max(own) else f"from {min(own)} to {max(own)} by bank"
+
+    def setting(self) -> str:
+        options = [f"{key.replace('_', ' ')} {value}" for key, value in self.options.items()]
+        options += [f"{len(self.forced)} made to fail"] * bool(self.forced)
+        return f"under {self.rule}" + f" ({', '.join(options)})" * bool(options)
 
 
-def _equilibrium(claim: Claim) -> str:
-    data, case = claim.data, claim.data["case"]
-    require(case in ("best", "worst"), "the case is neither best nor worst")
-    rounds, extra = data["rounds"], claim.group(data.get("self_fulfilling", []))
-    if extra:
-        require(claim.group(rounds[-1]) == extra, "the last round is not the self-fulfilling group")
+OPTIONS = {
+    "cross-holdings": ("theta", "beta"),
+    "eisenberg-noe": ("seniority",),
+    "rogers-veraart": ("recovery", "interbank_recovery"),
+    "furfine": ("recovery",),
+    "debtrank": (),
+}
+
+
+def _walk(economy: Economy, case: str, groups: Json, steps: Json) -> set[int]:
+    """From no failures or from all, each group is exactly the banks that change side next."""
+    everyone = economy.banks.everyone
+    require(len(steps) == len(groups) + 1, "there must be one step per round, and a last one")
+    failed, upper, lower = set() if case == "best" else everyone, None, None
+    for at, step in enumerate(steps):
+        change = economy.banks.group(groups[at]) if at < len(groups) else set()
+        require(change or at == len(groups), "a round is empty")
+        require(change <= (everyone - failed if case == "best" else failed), "a round turns back")
+        if case == "best":
+            upper = economy.reached(step, "upper", failed, upper)
+            lower = economy.fixed(step, "lower", failed)
+        else:
+            lower = economy.reached(step, "lower", failed, lower)
+            upper = economy.fixed(step, "upper", failed)
+        failed, when = failed ^ change, f"in round {at + 1}"
+        economy.shown(failed, economy.below(upper), f"is failed {when}")
+        economy.shown(everyone - failed, everyone - economy.below(lower), f"survives {when}")
+    return failed
+
+
+def _case(stated: Json) -> str:
+    require(stated in ("best", "worst"), "the case is neither best nor worst")
+    return str(stated)
+
+
+def _equilibrium(data: Json) -> str:
+    economy, case = Economy(data), _case(data["case"])
+    banks, rounds = economy.banks, data["rounds"]
+    if extra := banks.group(data.get("self_fulfilling", [])):
+        require(banks.group(rounds[-1]) == extra, "the last round is not the self-fulfilling group")
         rounds = rounds[:-1]
-    failed = best = claim.walk(set(), rounds, data["steps"])
+    failed = best = _walk(economy, "best", rounds, data["steps"])
     if case == "worst":
-        failed = claim.walk(claim.everyone, data["releases"], data["release_steps"])
+        failed = _walk(economy, "worst", data["releases"], data["release_steps"])
     require(extra == failed - best, "the self-fulfilling failures are not those listed")
-    require(claim.group(data["failed"]) == failed, "the failed banks are not those of the rounds")
+    require(banks.group(data["failed"]) == failed, "the failed banks are not those of the rounds")
+    require(not failed & economy.outside, "the outside counterparty fails")
     every = "they fail in every one" if case == "best" else "no other bank fails in any"
     return (
-        f"In the {case} case {len(failed)} of {len(claim.banks)} banks fail, in the rounds listed. "
-        f"That is an equilibrium of the stated network and balance sheets, and {every}."
+        f"In the {case} case {len(failed)} of {len(banks.everyone - economy.outside)} banks fail "
+        f"{economy.setting()}, in the rounds listed. That is an equilibrium of the stated network "
+        f"and balance sheets, and {every}."
     )
 
 
-def _bounds(claim: Claim) -> str:
-    data, doomed = claim.data, set[int]()
-    for step in data["steps"]:
-        doomed |= claim.decided(step, "upper", doomed)
-    always, never = claim.group(data["always_fail"]), claim.group(data["never_fail"])
-    claim.shown(always, doomed, "always fails")
-    if never or data["floor"]:
-        # If the rest survive when all others fail, the cascade can never reach them.
-        claim.shown(never, claim.decided(data["floor"], "lower", claim.everyone - never), "is safe")
+def _bounds(data: Json) -> str:
+    economy, case = Economy(data), _case(data.get("case", "best"))
+    banks, everyone, totals = economy.banks, economy.banks.everyone, economy.loans
+    assert isinstance(totals, Totals)
+    totals.require_a_network()
+    always, never = banks.group(data["always_fail"]), banks.group(data["never_fail"])
+    doomed, safe = set[int](), set[int]()
+    upper = lower = None
+    if case == "best":
+        for step in data["steps"]:
+            upper = economy.reached(step, "upper", doomed, upper)
+            doomed |= economy.below(upper)
+        if never or data["floor"]:
+            # If the rest survive when all others fail, the cascade can never reach them.
+            lower = economy.fixed(data["floor"], "lower", everyone - never)
+            safe = everyone - economy.below(lower)
+    else:
+        for step in data["steps"]:
+            lower = economy.reached(step, "lower", everyone - safe, lower)
+            safe |= everyone - economy.below(lower)
+        if always or data["ceiling"]:
+            # If these fail when they alone are expected to, they fail in the worst case.
+            upper = economy.fixed(data["ceiling"], "upper", always)
+            doomed = economy.below(upper)
+    economy.shown(always, doomed, "always fails")
+    economy.shown(never, safe, "is safe")
+    require(not always & economy.outside, "the outside counterparty fails")
+    known = f" and {len(totals.known.edges)} known cells" if totals.known.edges else ""
     return (
-        f"In the best case of every network that fits the stated totals, the {len(always)} banks "
-        f"under always_fail fail, and the {len(never)} under never_fail survive."
+        f"In the {case} case of every network that fits the stated totals{known}, "
+        f"{economy.setting()}, the {len(always)} banks under always_fail fail, and the "
+        f"{len(never - economy.outside)} under never_fail survive."
     )
 
 
-def verify(data: Any) -> Verdict:
+# Reading a certificate
+
+KINDS = {"equilibrium": _equilibrium, "bounds": _bounds}
+
+
+def verify(data: Json) -> Verdict:
     """Check a parsed certificate."""
     exact = decimal.Context(prec=decimal.MAX_PREC, traps=[decimal.Inexact, decimal.Overflow])
     try:
         with decimal.localcontext(exact):
             known = type(data["format"]) is int and data["format"] == 1
             require(known, "its format is not 1, the one that this checker knows")
-            require(data["kind"] in ("equilibrium", "bounds"), "its kind is unknown")
-            proof = _equilibrium if data["kind"] == "equilibrium" else _bounds
-            return Verdict(True, proof(Claim(data)))
+            require(data["kind"] in KINDS, "its kind is unknown")
+            return Verdict(True, KINDS[data["kind"]](data))
     except Refusal as refusal:
         return Verdict(False, f"Not proved: {refusal}.")
     except KeyError as key:
@@ -222,10 +447,10 @@ def verify(data: Any) -> Verdict:
         return Verdict(False, "Not a certificate: one of its parts has the wrong shape.")
 
 
-def read(path: str | Path) -> Any:
+def read(path: str | Path) -> Json:
     """Parse a file, or raise `Refusal`. A repeated key could show a reader a different claim."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, Json]]) -> dict[str, Json]:
         require(len(dict(pairs)) == len(pairs), f"{path} gives a key twice")
         return dict(pairs)
 

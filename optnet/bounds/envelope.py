@@ -103,6 +103,7 @@ class Envelope:
     ceilings: list[Bound]
     floor: Bound | None
     on_threshold: Mask
+    case: str = "best"
 
     @cached_property
     def verdict(self) -> checker.Verdict | None:
@@ -116,7 +117,9 @@ class Envelope:
         economy, floor = self.economy, self.floor and step(self.floor, "lower")
         for bank in np.flatnonzero(self.on_threshold).tolist():
             if floor:
-                floor["lower"][bank] = str(economy.exact.theta[bank])
+                floor["lower"][bank] = economy.rule.stated(economy.system, economy.exact)["theta"][
+                    bank
+                ]
         return {
             "format": FORMAT,
             "kind": "bounds",
@@ -139,8 +142,8 @@ def envelope(economy: Economy) -> Envelope:
     # A bank exactly on its threshold survives, which only exact arithmetic can show.
     never, floor = _harsh(placement, 1e3 * placement.rounding)
     if floor and never.sum() > found.never.sum():
-        tied = never & (floor.values < economy.theta)
-        values = np.where(tied, economy.theta, floor.values)
+        tied = never & (floor.values < economy.threshold)
+        values = np.where(tied, economy.threshold, floor.values)
         levels = -placement.most(-values)[1]
         hopeful = replace(found, never=never, floor=Bound(values, levels), on_threshold=tied)
         if hopeful.verdict and hopeful.verdict.valid:
@@ -167,7 +170,7 @@ def _kind(placement: Placement) -> tuple[Mask, list[Bound]]:
         following, valid = placement.step(values, failed, 1)
         settled = (np.abs(following - values) <= placement.rounding / 2).all()
         values, latest = following, valid or latest
-        if valid and (new := (valid.values + 1e-15 < economy.theta) & ~failed).any():
+        if valid and (new := (valid.values + 1e-15 < economy.threshold) & ~failed).any():
             failed, latest = failed | new, None
             ceilings.append(valid)
         elif settled:
@@ -178,7 +181,7 @@ def _kind(placement: Placement) -> tuple[Mask, list[Bound]]:
 def _harsh(placement: Placement, leeway: Floats | float) -> tuple[Mask, Bound | None]:
     economy = placement.economy
     values, failed = _start(economy), np.zeros(economy.size, dtype=bool)
-    threshold, steps = economy.theta + 1e-15 - leeway, _steps(economy)
+    threshold, steps = economy.threshold + 1e-15 - leeway, _steps(economy)
     for step in range(steps + 20):
         following, valid = placement.step(values, failed, -1)
         settled = (np.abs(following - values) <= placement.rounding / 2).all()

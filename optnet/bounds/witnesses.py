@@ -45,13 +45,13 @@ class Witnesses:
 
     def consider(self, network: Network) -> Equilibrium:
         base = self.bounds.economy
-        found = equilibrium(Economy.of(base.system, network, base.rule))
+        found = equilibrium(Economy.of(base.system, network, base.scenario))
         values, open_question = found.last.values, ~(self.bounds.always | self.bounds.never)
         self.lowest, self.highest = (
             np.minimum(self.lowest, values),
             np.maximum(self.highest, values),
         )
-        self.losses.append(base.total_loss(values))
+        self.losses.append(found.total_loss)
         fails = open_question & found.failed & (self.fails_in < 0)
         survives = open_question & ~found.failed & (self.survives_in < 0)
         if (fails | survives).any():
@@ -88,7 +88,7 @@ class Witnesses:
                 # A loss grows most where it lands on a bank that borrows much.
                 influence = self.totals.liabilities / economy.total
             else:
-                influence = found.valuation.influence(banks)
+                influence = found.engine.influence(banks)
             if attempt > 1:
                 influence = influence * self.noise.lognormal(0, 0.5, economy.size)
                 hoped = hoped + self.noise.normal(0, hoped.std() / 4, economy.size)

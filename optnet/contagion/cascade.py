@@ -1,10 +1,12 @@
 """The failure hierarchy, and the best and worst equilibria, with ties settled exactly."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from optnet.contagion.ties import Bracket, settle
+from optnet.contagion.debts.clearing import Clearing
+from optnet.contagion.step import Step
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
@@ -12,16 +14,12 @@ from optnet.errors import require_choice
 
 CASES = ("best", "worst")
 
+Engine = Valuation | Clearing
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    """The values with some banks charged for failing. `margin` is the value less the threshold."""
 
-    values: Floats
-    error: Floats
-    margin: Floats
-    below: Mask
-    bracket: Bracket | None
+def engine_of(economy: Economy) -> Engine:
+    """What values every bank, given who has failed."""
+    return Clearing(economy) if economy.rule.debt else Valuation(economy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,7 @@ class Equilibrium:
     The worst case starts with every bank failed, and has `releases` and their steps likewise.
     """
 
-    valuation: Valuation
+    engine: Engine
     case: str
     failed: Mask
     hierarchy: list[Mask]
@@ -41,11 +39,20 @@ class Equilibrium:
 
     @property
     def economy(self) -> Economy:
-        return self.valuation.economy
+        return self.engine.economy
+
+    @property
+    def valuation(self) -> Engine:  # TEMPORARY
+        return self.engine
 
     @property
     def last(self) -> Step:
         return (self.release_steps or self.steps)[-1]
+
+    @property
+    def settled(self) -> bool:
+        """False if a tie was too large to solve exactly."""
+        return all(step.settled for step in self.steps + self.release_steps)
 
     @property
     def self_fulfilling(self) -> Mask:
@@ -57,50 +64,41 @@ class Equilibrium:
         """The hierarchy, and then any self-fulfilling failures as one last group."""
         return self.hierarchy + [group for group in [self.self_fulfilling] if group.any()]
 
+    @property
+    def below_zero(self) -> Mask:
+        """The banks whose value is negative by more than rounding."""
+        return self.last.values < -100 * self.economy.blur
 
-def evaluate(valuation: Valuation, charged: Mask) -> Step:
-    """Value every bank, and say exactly which are below their thresholds."""
-    values = valuation.values(charged)
-    error, margin = valuation.error(values, charged), values - valuation.economy.theta
-    if (np.abs(margin) > 2 * error).all():
-        return Step(values, error, margin, margin < 0, None)
-    bracket = settle(valuation, charged)
-    return Step(values, error, bracket.margin, bracket.below, bracket)
+    @cached_property
+    def loss(self) -> Floats:
+        """The fall in what each bank's assets are worth, with any cost of its failure."""
+        economy = self.economy
+        on_claims = economy.exposures.dot(1 - self.last.values)
+        loss: Floats = economy.external - economy.shocked + on_claims + economy.cost * self.failed
+        return loss
+
+    @property
+    def total_loss(self) -> float:
+        return float(self.loss[: len(self.economy.system.banks)].sum())
 
 
 def equilibrium(economy: Economy, case: str = "best") -> Equilibrium:
     require_choice("case", case, CASES)
-    valuation = Valuation(economy)
-    failed, hierarchy, steps = _iterate(valuation, np.zeros(economy.size, dtype=bool))
+    engine = engine_of(economy)
+    failed, hierarchy, steps = _iterate(engine, "best")
     if case == "best":
-        return Equilibrium(valuation, case, failed, hierarchy, steps, [], [])
-    failed, releases, release_steps = _iterate(valuation, np.ones(economy.size, dtype=bool))
-    return Equilibrium(valuation, case, failed, hierarchy, steps, releases, release_steps)
+        return Equilibrium(engine, case, failed, hierarchy, steps, [], [])
+    failed, releases, release_steps = _iterate(engine, "worst")
+    return Equilibrium(engine, case, failed, hierarchy, steps, releases, release_steps)
 
 
-def _iterate(valuation: Valuation, failed: Mask) -> tuple[Mask, list[Mask], list[Step]]:
+def _iterate(engine: Engine, case: str) -> tuple[Mask, list[Mask], list[Step]]:
     """From no failures the set only grows, and from all it only shrinks."""
+    failed = np.full(engine.economy.size, case == "worst")
     changes: list[Mask] = []
-    steps = [evaluate(valuation, failed)]
+    steps = [engine.step(failed, case)]
     while (change := steps[-1].below ^ failed).any() and len(changes) <= failed.size:
         changes.append(change)
         failed = steps[-1].below
-        steps.append(evaluate(valuation, failed))
+        steps.append(engine.step(failed, case, after=steps[-1]))
     return failed, changes, steps
-
-
-def first_failure_thetas(valuation: Valuation) -> Floats:
-    """For each bank, the common θ above which it fails in the best case; NaN if that is past 1.
-
-    While the failed set stays the same, values are linear in θ, so each crossing is one division.
-    """
-    economy = valuation.economy
-    unharmed, cost = valuation.solve(economy.shocked), economy.beta * economy.equity
-    crossing, theta = np.full(economy.size, np.nan), 0.0
-    while (alive := np.isnan(crossing)).any():
-        own = unharmed / (1 + valuation.solve(cost * ~alive))
-        theta = max(theta, float(own[alive].min()))
-        if theta >= 1:
-            break
-        crossing[alive & (own <= theta)] = theta
-    return crossing

@@ -1,107 +1,88 @@
-"""Which side of its threshold a bank is on, where floats cannot tell."""
+"""Which side of its threshold a bank is on, where floats cannot tell and loans are like shares."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
+from functools import partial
 from math import lcm
 
 import numpy as np
 
-from optnet.contagion.valuation import Valuation
-from optnet.data.arrays import Decimals, Floats, Indices, Mask, decimals, exactly, rounding_to
+from optnet.contagion.elimination import (
+    MOST_BANKS,
+    depended_on,
+    fractions,
+    loans_among,
+    solve_exactly,
+)
+from optnet.contagion.step import Bracket, Step
+from optnet.data.arrays import Decimals, Floats, Mask, decimals, exactly, rounding_to
 from optnet.data.economy import Economy
-from optnet.data.network import FactoredNetwork
+from optnet.data.linear import Solver
 
 _REFINED = Decimal("1e-70")
 _SIMPLE_DIGITS = 45
-_MOST_ELIMINATED = 130
 
 
-@dataclass(frozen=True, eq=False)
-class Bracket:
-    """lower ≤ denominator·r ≤ upper, in exact decimals."""
-
-    lower: Decimals
-    upper: Decimals
-    denominator: int
-    below: Mask
-    margin: Floats
-
-
-def settle(valuation: Valuation, failed: Mask) -> Bracket:
-    """Refine to seventy digits, and then solve exactly for whatever a tied bank depends on.
-
-    Where that is out of reach, a bank that equals its threshold to seventy digits counts as on it,
-    and the bracket does not make a valid certificate.
-    """
-    economy, exact = valuation.economy, valuation.economy.exact
+def settle(economy: Economy, solve: Solver, reach: Floats, failed: Mask) -> Step:
+    """Refine to seventy digits, and then solve exactly for whatever a tied bank depends on."""
+    total, barrier = economy.exact.total, economy.exact_terms.barrier
+    outside = economy.line(failed, exact=True).base
     with exactly():
-        outside = exact.shocked - np.where(failed, exact.cost, 0)
-        values = decimals(np.zeros(economy.size))
-        for _ in range(30):
-            residual = outside + economy.exact_dot(values) - exact.total * values
-            worst = float((np.abs(residual.astype(float)) / economy.total).max())
-            if worst < _REFINED / 10:
-                break
-            values = values + decimals(valuation.solve(residual.astype(float)))
-        with rounding_to(90):
-            values = +values
-        error = max(_REFINED, Decimal(repr(4 * worst))) * decimals(valuation.reach)
-        lower, upper, denominator = values - error, values + error, 1
-        tied = (lower < exact.theta) & (upper >= exact.theta)
-        if tied.any():
-            group = _depended_on(economy, tied)
-            guess = np.where(tied, exact.theta, _shortened(values))
-            if not any((outside + economy.exact_dot(guess) - exact.total * guess)[group]):
-                lower[group] = upper[group] = guess[group]
-            elif group.size <= _MOST_ELIMINATED:
-                solution = _eliminate(economy, outside, group)
-                denominator = lcm(*(value.denominator for value in solution))
-                lower, upper = lower * denominator, upper * denominator
-                lower[group] = upper[group] = [Decimal(int(x * denominator)) for x in solution]
-        theta = exact.theta * denominator
-        below = upper < theta
-        distance = np.where(below, upper - theta, np.maximum(lower - theta, 0))
+        values, error = _refined(economy, solve, outside)
+        bracket = Bracket(values - error * decimals(reach), values + error * decimals(reach))
+        tied = (bracket.lower * total < barrier) & (bracket.upper * total >= barrier)
+        tied &= ~economy.forced
+        solved = _solved(economy, outside, bracket, values, tied) if tied.any() else bracket
+        bracket = solved or bracket
+
+        barrier = barrier * bracket.denominator
+        most, least = bracket.upper * total - barrier, bracket.lower * total - barrier
+        distance = np.where(most < 0, most, np.maximum(least, 0))
     with rounding_to(20):
-        margin = (distance / Decimal(denominator)).astype(float)
-    return Bracket(lower, upper, denominator, below, margin)
+        margin = (distance / (total * bracket.denominator)).astype(float)
+    below = (most < 0) | economy.forced
+    return Step(values.astype(float), margin, below, partial(replace, bracket), solved is not None)
 
 
-def _shortened(values: Decimals) -> Decimals:
+def _residual(economy: Economy, outside: Decimals, values: Decimals) -> Decimals:
+    residual: Decimals = outside + economy.loans.dot(values) - economy.exact.total * values
+    return residual
+
+
+def _refined(economy: Economy, solve: Solver, outside: Decimals) -> tuple[Decimals, Decimal]:
+    """Values corrected by their exact residuals, and a bound on those as a share of the totals."""
+    values = decimals(np.zeros(economy.size))
+    for _ in range(30):
+        residual = _residual(economy, outside, values).astype(float) / economy.loans.over
+        worst = float((np.abs(residual) / economy.total).max())
+        if worst < _REFINED / 10:
+            break
+        values = values + decimals(solve(residual))
+    with rounding_to(90):
+        return +values, max(_REFINED, Decimal(repr(4 * worst)))
+
+
+def _solved(
+    economy: Economy, outside: Decimals, bracket: Bracket, values: Decimals, tied: Mask
+) -> Bracket | None:
+    """The bracket with no width for all on whom the tied banks depend, if that is in reach."""
+    group = np.flatnonzero(depended_on(economy, tied, np.ones(economy.size, dtype=bool)))
+    lower, upper = bracket.lower.copy(), bracket.upper.copy()
+
+    # Ties mostly come from short decimals, which a guess finds at any size.
     with rounding_to(_SIMPLE_DIGITS):
-        return np.array([((value + 1) - 1).normalize() for value in values], dtype=object)
+        thresholds = economy.exact_terms.barrier / economy.exact.total
+        short = np.array([((value + 1) - 1).normalize() for value in values], dtype=object)
+    guess = np.where(tied, thresholds, short)
+    if not any(_residual(economy, outside, guess)[group]):
+        lower[group] = upper[group] = guess[group]
+        return Bracket(lower, upper)
+    if group.size > MOST_BANKS:
+        return None
 
-
-def _depended_on(economy: Economy, banks: Mask) -> Indices:
-    """The banks, their borrowers, those banks' borrowers, and so on."""
-    reverse = economy.exposures.transpose()
-    while True:
-        wider = banks | (reverse.dot(banks.astype(float)) > 0)
-        if (wider == banks).all():
-            return np.flatnonzero(banks)
-        banks = wider
-
-
-def _eliminate(economy: Economy, outside: Decimals, group: Indices) -> list[Fraction]:
-    """Bareiss's elimination in integers. An M-matrix needs no pivoting."""
-    network, size = economy.exposures, group.size
-    rows = np.full((size, size + 1), Fraction(0), dtype=object)
-    for at, bank in enumerate(group.tolist()):
-        _, borrowers, amounts = network.row(bank)
-        loans = decimals(amounts)
-        if isinstance(network, FactoredNetwork):
-            loans = decimals(network.y[borrowers]) * decimals(network.x[[bank]])
-        rows[at, np.searchsorted(group, borrowers)] = [-Fraction(loan) for loan in loans]
-        rows[at, at], rows[at, size] = Fraction(economy.exact.total[bank]), Fraction(outside[bank])
-        scale = lcm(*(entry.denominator for entry in rows[at]))
-        rows[at] = [int(entry * scale) for entry in rows[at]]
-    previous = 1
-    for at in range(size - 1):
-        pivot, rest = rows[at, at], slice(at + 1, None)
-        crossed = np.outer(rows[rest, at], rows[at, rest])
-        rows[rest, rest], previous = (rows[rest, rest] * pivot - crossed) // previous, pivot
-    determinant, whole = rows[-1, size - 1], [0] * size
-    for at in reversed(range(size)):
-        later = sum(rows[at, j] * whole[j] for j in range(at + 1, size))
-        whole[at] = (rows[at, size] * determinant - later) // rows[at, at]
-    return [Fraction(value, determinant) for value in whole]
+    matrix = np.diag(fractions(economy.exact.total[group])) - loans_among(economy, group)
+    solution = solve_exactly(matrix, fractions(outside[group]))
+    denominator = lcm(*(value.denominator for value in solution))
+    lower, upper = lower * denominator, upper * denominator
+    lower[group] = upper[group] = [Decimal(int(value * denominator)) for value in solution]
+    return Bracket(lower, upper, denominator)

@@ -12,6 +12,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Decimals = NDArray[Any]
+# Floats or decimals, for arithmetic that is the same in both.
+Numbers = NDArray[Any]
 
 
 def lock(*arrays: NDArray[Any] | None) -> None:

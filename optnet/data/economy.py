@@ -1,114 +1,98 @@
-"""One set of contagion equations: a system, a network, a shock and the failure rule."""
+"""One set of contagion equations: a system, a network, a shock and a rule."""
 
 from __future__ import annotations
 
-import decimal
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 
-from optnet.data.arrays import Decimals, Floats, Mask, decimals, exactly, rounding_to
+from optnet.data.arrays import Decimals, Floats, Mask, decimals, exactly
+from optnet.data.loans import Loans
 from optnet.data.network import Network
+from optnet.data.rule import Line, Rule, Scenario, Sheets, Terms
 from optnet.data.system import System
 from optnet.errors import InputError
 
-THETA = 0.973
-BETA = 0.3
+# The share by which floats may miss the exact inputs and the sums of them, with room to spare.
+ROUNDING = 1e-13
 
 
-@dataclass(frozen=True)
-class Rule:
-    """When a bank fails (θ) and what that costs (β).
+@dataclass(frozen=True, eq=False, repr=False)
+class Economy(Sheets):
+    """Balance sheets in floats, under a scenario. Make one with `optnet.economy`.
 
-    None stands for the banks table's own values, with the defaults where it has none.
-    θ may be "book": failure when the loss exceeds book equity.
-    """
-
-    theta: float | str | None = None
-    beta: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, value in (("theta", self.theta), ("beta", self.beta)):
-            if value is None or (name, value) == ("theta", "book"):
-                continue
-            if not (isinstance(value, int | float) and 0 <= value <= 1):
-                book = ", or 'book'" if name == "theta" else ""
-                raise InputError(f"{name} is {value}. Give a number from 0 to 1{book}.")
-
-    def labels(self, system: System) -> tuple[float | str, float | str]:
-        """θ and β as results report them: a number, "book" or "per bank"."""
-        theta = THETA if system.theta is None else "per bank"
-        beta = BETA if system.beta is None else "per bank"
-        return (
-            theta if self.theta is None else self.theta,
-            beta if self.beta is None else self.beta,
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Exact:
-    """An economy's numbers as the decimals that they stand for."""
-
-    external: Decimals
-    shocked: Decimals
-    total: Decimals
-    equity: Decimals
-    theta: Decimals
-    beta: Decimals
-    cost: Decimals
-
-
-@dataclass(frozen=True, eq=False)
-class Economy:
-    """total·r = shocked − cost·failed + X·r, where bank i fails if r_i < theta_i.
-
-    r is each bank's value as a share of its value before the shock. The arrays cover the banks of
-    `system.totals`, so an outside counterparty comes last. Without a network, the equations are
-    those that all networks which fit the totals have in common.
+    The arrays cover the banks of `system.totals`, so an outside counterparty comes last. Without a
+    network, the equations are those that all networks which fit the totals have in common.
+    `forced` marks the banks that fail whatever they are worth. `blur` is the share by which any
+    float here may differ from the exact number.
     """
 
     system: System
-    rule: Rule
-    network: Network | None
-    external: Floats
-    shocked: Floats
-    total: Floats
-    equity: Floats
-    theta: Floats
-    beta: Floats
+    scenario: Scenario
+    loans: Loans
     cash: Floats
+    forced: Mask
+    blur: float
 
     @classmethod
-    def of(cls, system: System, network: Network | None, rule: Rule) -> Economy:
+    def of(cls, system: System, network: Network | None, scenario: Scenario) -> Economy:
+        given = network is not None and network is system.network
+        loans = Loans(network, None if given else system.totals)
+        return cls._with_loans(system, loans, scenario)
+
+    @classmethod
+    def _with_loans(cls, system: System, loans: Loans, scenario: Scenario) -> Economy:
         equity, holdings, shock = system.balance_sheets()
-        size = len(system.totals.banks)
+        totals, network = system.totals, loans.network
         external = holdings.amounts.sum(axis=1)
-        shocked = (holdings.amounts * (1 - shock.decline)).sum(axis=1)
-        if size > equity.size:
+        decline = np.minimum(shock.decline * scenario.severity, 1)
+        shocked = (holdings.amounts * (1 - decline)).sum(axis=1)
+        if len(totals.banks) > equity.size:
             # The outside counterparty is so rich in safe assets that no loss brings it near zero.
-            worth = external.sum() + system.totals.assets.sum() + equity.sum()
+            worth = external.sum() + totals.assets.sum() + np.abs(equity).sum()
             reserve = 10.0 ** np.ceil(np.log10(worth) + 3)
             external, shocked = np.append(external, reserve), np.append(shocked, reserve)
             equity = np.append(equity, reserve / 10)
-        total = external + (network.lending if network else system.totals.assets)
-        if rule.theta == "book":
-            theta = np.clip(1 - equity / total, 0, 1)
-        else:
-            theta = _per_bank(rule.theta, system.theta, THETA, size)
-        beta = _per_bank(rule.beta, system.beta, BETA, size)
-        theta[len(system.banks) :] = beta[len(system.banks) :] = 0
-        cash = np.zeros(size)
-        return cls(system, rule, network, external, shocked, total, equity, theta, beta, cash)
+        lent = network.lending if network else totals.assets
+        borrowed = network.borrowing if network else totals.liabilities
+        sheets = Sheets(external, shocked, external + lent, equity, borrowed)
+        scenario.rule.require_solvable(system, sheets)
+
+        forced = scenario.rule.failed_from_start(sheets)
+        if scenario.fail:
+            forced = forced | np.isin(np.array(totals.banks, dtype=object), scenario.fail)
+        return cls(
+            **vars(sheets),
+            system=system,
+            scenario=scenario,
+            loans=loans,
+            cash=np.zeros(sheets.size),
+            forced=forced,
+            blur=ROUNDING + loans.likely_blur,
+        )
+
+    def under(self, scenario: Scenario) -> Economy:
+        """The same system and network in another scenario, at no further cost for exactness."""
+        return self._with_loans(self.system, self.loans, scenario)
 
     def with_cash(self, cash: Floats) -> Economy:
         """The same economy after injections, with its thresholds unchanged."""
         return replace(self, shocked=self.shocked - self.cash + cash, cash=cash)
 
+    def sharpened(self) -> Economy:
+        """The same economy with a `blur` that is measured and not estimated, for a certificate."""
+        needed = ROUNDING + 4 * self.loans.blur
+        return replace(self, blur=needed) if needed > self.blur else self
+
     @property
-    def size(self) -> int:
-        return self.total.size
+    def rule(self) -> Rule:
+        return self.scenario.rule
+
+    @property
+    def network(self) -> Network | None:
+        return self.loans.network
 
     @property
     def exposures(self) -> Network:
@@ -118,13 +102,31 @@ class Economy:
         return self.network
 
     @cached_property
+    def terms(self) -> Terms:
+        return self.rule.terms(self.system, self)
+
+    @property
     def cost(self) -> Floats:
         """What each bank pays if it fails."""
-        return self.beta * self.theta * self.equity
+        return self.terms.cost
 
-    def total_loss(self, values: Floats) -> float:
-        """The fall in all banks' total value at these relative values."""
-        return float((self.total * (1 - values))[: len(self.system.banks)].sum())
+    @cached_property
+    def threshold(self) -> Floats:
+        """The share of its total assets below which each bank fails."""
+        return self.terms.barrier / self.total
+
+    @property
+    def theta(self) -> Floats:  # TEMPORARY
+        return self.threshold
+
+    def line(self, failed: Mask, exact: bool = False) -> Line:
+        """What a claim on each bank is worth while these banks have failed, before any clipping."""
+        sheets, terms = (self.exact, self.exact_terms) if exact else (self, self.terms)
+        zero, one = sheets.each(0), sheets.each(1)
+        line = terms.failed.where(failed, terms.sound or Line(one, zero, one))
+        if terms.written_down is None or not self.forced.any():
+            return line
+        return Line(sheets.each(terms.written_down), zero, one).where(failed & self.forced, line)
 
     def ids(self, chosen: Mask) -> tuple[str, ...]:
         """The ids of the chosen banks, never the outside counterparty."""
@@ -132,53 +134,35 @@ class Economy:
         return tuple(banks[bank] for bank in np.flatnonzero(chosen[: len(banks)]).tolist())
 
     @cached_property
-    def exact_dot(self) -> Callable[[Decimals], Decimals]:
-        return self.exposures.exact_dot()
-
-    @cached_property
-    def exact_totals(self) -> tuple[Decimals, Decimals]:
-        """What each bank lends and borrows besides the known cells, with equal sums."""
-        residual = self.system.totals.residual
-        with exactly():
-            # The unit is a whole number times a power of ten, so this division ends.
-            with decimal.localcontext(prec=1000):
-                unit = decimal.Decimal(residual.unit.numerator) / residual.unit.denominator
-            lend, borrow = (
-                np.array([side.get(bank, 0) * unit for bank in range(self.size)], dtype=object)
-                for side in (residual.lend, residual.borrow)
-            )
-        return lend, borrow
-
-    @cached_property
-    def exact(self) -> Exact:
+    def exact(self) -> Sheets:
+        """The balance sheets in the decimals typed, each amount multiplied by `loans.over`."""
         _, holdings, shock = self.system.balance_sheets()
-        outside = decimals(self.external[len(self.system.banks) :])
-        equity, beta = decimals(self.equity), decimals(self.beta)
+        size, over = len(self.system.banks), Decimal(self.loans.over)
+        lent, borrowed = self.loans.sums
         with exactly():
             amounts = decimals(holdings.amounts)
+            if (rest_of := getattr(holdings, "rest_of", None)) is not None:
+                listed = amounts[:, :-1].sum(axis=1) * over + lent[:size]
+                rest = np.maximum(decimals(rest_of) * over - listed, 0)
+                amounts = amounts * over
+                amounts[:, -1] = np.where(holdings.amounts[:, -1] > 0, rest, 0)
+            else:
+                amounts = amounts * over
+            severity = Decimal(repr(self.scenario.severity))
+            decline = np.minimum(decimals(shock.decline) * severity, 1)
+            outside: Decimals = decimals(self.external[size:]) * over
             external = np.append(amounts.sum(axis=1), outside)
-            kept = np.append((amounts * (1 - decimals(shock.decline))).sum(axis=1), outside)
-            total = external + self._exact_lending()
-            theta = decimals(self.theta)
-            if self.rule.theta == "book":
-                debt = np.where(self.theta > 0, np.maximum(total - equity, 0), 0)
-                # Rounded down, so that a bank that loses exactly its equity survives.
-                with rounding_to(40, decimal.ROUND_FLOOR):
-                    theta = debt / total
-            shocked = kept + decimals(self.cash)
-            return Exact(external, shocked, total, equity, theta, beta, beta * theta * equity)
+            kept = np.append((amounts * (1 - decline)).sum(axis=1), outside)
+            shocked = kept + decimals(self.cash) * over
+            return Sheets(
+                external, shocked, external + lent, decimals(self.equity) * over, borrowed
+            )
 
-    def _exact_lending(self) -> Decimals:
-        if self.network:
-            return self.exact_dot(decimals(np.ones(self.size)))
-        known = self.system.totals.known
-        lending = self.exact_totals[0].copy()
-        np.add.at(lending, known.lender, decimals(known.amount))
-        return lending
+    @cached_property
+    def exact_terms(self) -> Terms:
+        sheets = self.exact
+        with exactly():
+            return self.rule.terms(self.system, sheets)
 
-
-def _per_bank(given: float | str | None, own: Floats | None, default: float, size: int) -> Floats:
-    values = np.full(size, default if given is None else float(given))
-    if given is None and own is not None:
-        values[: own.size] = np.where(np.isnan(own), default, own)
-    return values
+    def __repr__(self) -> str:
+        return f"<Economy of {self.system.label}, under {self.rule.words(self.system)}>"

@@ -67,6 +67,10 @@ class Network(ABC):
         """The network with every link reversed."""
 
     @abstractmethod
+    def scale_rows(self, factors: Floats) -> Network:
+        """The network with each bank's loans multiplied by its factor."""
+
+    @abstractmethod
     def row(self, lender: int) -> Cells:
         """One bank's loans."""
 
@@ -162,8 +166,19 @@ class SparseNetwork(Network):
         return self.stored.amount.size
 
     def dot(self, values: Floats) -> Floats:
+        if self._matrix is not None:
+            return self._matrix @ values
         lender, borrower, amount = self.stored
         return np.bincount(lender, amount * values[borrower], len(self.banks)).astype(float)
+
+    @cached_property
+    def borrowing(self) -> Floats:
+        return np.bincount(self.stored.borrower, self.stored.amount, len(self.banks)).astype(float)
+
+    @cached_property
+    def _matrix(self) -> Floats | None:
+        """The dense matrix, where that multiplies faster and takes no more room than the links."""
+        return self._dense() if self.links > max(len(self.banks) ** 2 / 3, 100_000) else None
 
     def exact_dot(self) -> Callable[[Decimals], Decimals]:
         return partial(_sparse_product, self.stored, decimals(self.stored.amount))
@@ -179,6 +194,11 @@ class SparseNetwork(Network):
         lender, borrower, amount = self.stored
         order = np.argsort(borrower, kind="stable")
         return SparseNetwork(self.banks, Cells(borrower, lender, amount).take(order))
+
+    def scale_rows(self, factors: Floats) -> SparseNetwork:
+        lender, borrower, amount = self.stored
+        scaled = Cells(lender, borrower, amount * factors[lender])
+        return SparseNetwork(self.banks, scaled.take(scaled.amount > 0))
 
     def row(self, lender: int) -> Cells:
         start, stop = np.searchsorted(self.stored.lender, [lender, lender + 1])
@@ -215,6 +235,9 @@ class FactoredNetwork(Network):
 
     def transpose(self) -> FactoredNetwork:
         return FactoredNetwork(self.banks, self.y, self.x)
+
+    def scale_rows(self, factors: Floats) -> FactoredNetwork:
+        return FactoredNetwork(self.banks, self.x * factors, self.y)
 
     def row(self, lender: int) -> Cells:
         amount = self.x[lender] * self.y

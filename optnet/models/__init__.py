@@ -7,9 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from optnet.models.bailout import bailout_model
     from optnet.models.blocks import block_model
     from optnet.models.entropy import entropy_model
-    from optnet.models.equilibrium import bailout_model, equilibrium_model
+    from optnet.models.equilibrium import equilibrium_model
     from optnet.models.textbook import textbook_model
     from optnet.models.transport import transport_model
 
@@ -21,7 +22,7 @@ __all__ = [
     "textbook_model",
     "transport_model",
 ]
-_HOMES = {"bailout_model": "equilibrium", "block_model": "blocks"}
+_HOMES = {"block_model": "blocks"}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,8 +4,7 @@ import time
 
 import numpy as np
 
-from optnet.contagion.cascade import evaluate
-from optnet.contagion.valuation import Valuation
+from optnet.contagion.cascade import Engine
 from optnet.data.arrays import Mask
 from optnet.errors import listing
 from optnet.progress import announce
@@ -15,14 +14,14 @@ from optnet.solvers.outcome import Options
 _MOST_NEAR_MISSES = 30
 
 
-def confirm_no_others(valuation: Valuation, listed: list[Mask], options: Options) -> Agreement:
+def confirm_no_others(engine: Engine, listed: list[Mask], options: Options) -> Agreement:
     """Cut each listed equilibrium off the MILP, which must then have no solution."""
     from optnet.models.equilibrium import exclude
 
-    if too_large(valuation):
+    if too_large(engine.economy):
         return Agreement(None, "The MILP with cuts was not run: the system is past its limits.")
     announce("Asking the MILP for an equilibrium that is not listed")
-    model, economy = model_of(valuation, "any"), valuation.economy
+    model, economy = model_of(engine.economy, "any"), engine.economy
     deadline, pending = time.monotonic() + options.time_limit, listed
     for _ in range(_MOST_NEAR_MISSES):
         for failed in pending:
@@ -33,7 +32,7 @@ def confirm_no_others(valuation: Valuation, listed: list[Mask], options: Options
         if outcome.objective is None:
             return Agreement(None, f"The MILP with cuts did not finish ({outcome.status}).")
         known = any((failed == other).all() for other in listed)
-        if not known and (evaluate(valuation, failed).below == failed).all():
+        if not known and (engine.step(failed).below == failed).all():
             banks = listing(economy.ids(failed))
             return Agreement(False, f"The MILP found an equilibrium that is not listed: {banks}.")
         pending = [failed]

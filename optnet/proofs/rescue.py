@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optnet import models
-from optnet.contagion.cascade import equilibrium, evaluate
+from optnet.contagion.cascade import equilibrium
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Mask, decimals, exactly
 from optnet.data.economy import Economy
@@ -50,7 +50,10 @@ def _least_cash(economy: Economy, charged: Mask) -> Floats:
     Cash adds up to a positive mix of the values, so the least values that will do are cheapest.
     """
     outside, network = economy.shocked - economy.cost * charged, economy.exposures
-    values, floor = Valuation(economy).values(charged), np.where(charged, -np.inf, economy.theta)
+    values, floor = (
+        Valuation(economy).values(charged),
+        np.where(charged, -np.inf, economy.threshold),
+    )
     for _ in range(100_000):
         unaided = (outside + network.dot(values)) / economy.total
         values, before = np.maximum(unaided, floor), values
@@ -68,7 +71,7 @@ def _rounded_up(economy: Economy, charged: Mask) -> Floats:
         cash = np.array(
             [round(x, places) for x, places in zip(padded.tolist(), digits, strict=True)]
         )
-        below = evaluate(Valuation(economy.with_cash(cash)), charged).below & ~charged
+        below = Valuation(economy.with_cash(cash)).step(charged).below & ~charged
         if not below.any():
             return cash
         unsafe |= below

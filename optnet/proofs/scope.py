@@ -1,5 +1,7 @@
-"""What a claim about a system's totals depends on, as data and in words."""
+"""What a claim depends on, as data and in words: the totals, and the scenario."""
 
+from optnet.data.rule import Scenario
+from optnet.data.system import System
 from optnet.data.totals import Totals
 from optnet.errors import counted, listing
 
@@ -21,3 +23,30 @@ def totals_words(totals: Totals) -> str:
     if totals.rebalanced:
         changes.append(totals.rebalanced)
     return f"{words} (with {listing(changes)})" if changes else words
+
+
+def scenario_scope(system: System, scenario: Scenario) -> dict[str, object]:
+    """The rule with its parameters in full, the shock, and the banks that are made to fail."""
+    return {
+        "rule": scenario.rule.name,
+        **scenario.rule.parameters(system),
+        "shock": system.shock.description if system.shock else None,
+        "severity": scenario.severity,
+        "fail": list(scenario.fail),
+    }
+
+
+def scenario_words(system: System, scenario: Scenario) -> str:
+    """Such as "under furfine with recovery 0.4, with the shock times 2"."""
+    further = []
+    if scenario.severity != 1:
+        further.append(f"the shock times {scenario.severity}".removesuffix(".0"))
+    if scenario.fail:
+        further.append(f"{listing(map(system.title, scenario.fail), 3)} made to fail")
+    rule = f"under {scenario.rule.words(system)}"
+    return f"{rule}, with {' and '.join(further)}" if further else rule
+
+
+def network_scope(system: System, name: str, given: bool) -> dict[str, object]:
+    """For a claim about one network. A rebuilt one also depends on the totals that it meets."""
+    return {"network": name} | ({} if given else totals_scope(system.totals))

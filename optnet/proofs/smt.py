@@ -15,6 +15,7 @@ def smt_script(equilibrium: Equilibrium) -> str:
     Banks appear by position, so that no name can be read as code.
     """
     economy, exact = equilibrium.economy, equilibrium.economy.exact
+    terms = economy.exact_terms
     banks, network = range(economy.size), economy.exposures
     lines = [
         f"; The {equilibrium.case} case. Bank i, counted from 0, has relative value r_i, and has",
@@ -33,11 +34,13 @@ def smt_script(equilibrium: Equilibrium) -> str:
             for i in banks
         ]
     for i in banks:
-        outside = f"(- {_real(exact.shocked[i])} (ite z_{i} {_real(exact.cost[i])} 0.0))"
+        outside = f"(- {_real(exact.shocked[i])} (ite z_{i} {_real(terms.cost[i])} 0.0))"
         lines.append(
             f"(assert (= (* {_real(exact.total[i])} r_{i}) (+ 0.0 {outside} {claims[i]})))"
         )
-        lines.append(f"(assert (= z_{i} (< r_{i} {_real(exact.theta[i])})))")
+        lines.append(
+            f"(assert (= z_{i} (< (* {_real(exact.total[i])} r_{i}) {_real(terms.barrier[i])})))"
+        )
     failed = [f"z_{i}" for i in np.flatnonzero(equilibrium.failed)]
     survive = [f"(not z_{i})" for i in np.flatnonzero(~equilibrium.failed)]
     best = equilibrium.case == "best"

@@ -11,10 +11,11 @@ from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.errors import counted
 from optnet.proofs.rescue import COST_GAP, Plan
+from optnet.proofs.scope import scenario_words
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
 from optnet.results.table import Table, show
-from optnet.results.wording import assumed, describe
+from optnet.results.wording import assumed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +70,7 @@ class Bailout(Result):
         return (
             f"Cash of {show(self.cost)} to {counted(len(self.injections), 'bank')} takes the "
             f"failures in {self.system.label} from {unaided.failures:,} to {len(self.failed):,} "
-            f"({self.settings['method']} network, {describe(self.system, self._economy.rule)}). "
+            f"({self.settings['method']} network, {scenario_words(self.system, self._economy.scenario)}). "
             f"The plan is {'optimal' if self.optimal else 'not proved optimal'}. Topping up the "
             f"first-round failures alone costs {show(naive.cost)} and leaves {naive.failures:,}."
         )
@@ -88,7 +89,7 @@ class Bailout(Result):
     @property
     def assumptions(self) -> list[str]:
         return [
-            *assumed(self.system, [self._economy.rule]),
+            *assumed(self.system, [self._economy.scenario]),
             "Cash adds to external assets, thresholds stay as they are, and the best case follows.",
         ]
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from optnet.console import showable
 from optnet.data.network import Network
 from optnet.data.stored import FORMAT, plain
 from optnet.data.system import System
@@ -109,7 +110,7 @@ class Result(ABC):
         for heading, lines in self.remarks().items():
             items = (textwrap.fill(f"- {line}", 100, subsequent_indent="  ") for line in lines)
             parts.append("\n".join([heading, *items]))
-        return "\n\n".join(parts)
+        return showable("\n\n".join(parts))
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{html.escape(self.conclusion)}</strong></p>"]

@@ -13,10 +13,11 @@ from optnet.bounds.witnesses import Witnesses
 from optnet.data.arrays import Floats, Mask
 from optnet.data.network import Network
 from optnet.errors import counted
+from optnet.proofs.scope import scenario_words
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
 from optnet.results.table import Table
-from optnet.results.wording import assumed, describe
+from optnet.results.wording import assumed
 
 STATUSES = ("always_fail", "depends", "undecided", "never_fail")
 
@@ -74,14 +75,17 @@ class Bounds(Result):
         return by_bank(
             self.system,
             status=np.select(masks, [status.replace("_", " ") for status in STATUSES], ""),
-            threshold=equity * bounds.economy.theta,
+            threshold=equity * bounds.economy.threshold,
             **{key: np.where(np.isfinite(x), equity * x, np.nan) for key, x in ranges.items()},
         )
 
     @property
     def total_loss(self) -> Mapping[str, float | None]:
         """The fall in all banks' total value: proved outer bounds, beside the extremes found."""
-        most, least = map(self._envelope.economy.total_loss, self._outer)
+        most, least = (
+            float((self._envelope.economy.total * (1 - x))[: len(self.system.banks)].sum())
+            for x in self._outer
+        )
         return {
             "at_least": least if np.isfinite(least) else None,
             "lowest_found": min(self._found.losses, default=None),
@@ -100,8 +104,8 @@ class Bounds(Result):
     def conclusion(self) -> str:
         always, depends, undecided, never = (len(getattr(self, status)) for status in STATUSES)
         return (
-            f"Of {len(self.system.banks):,} banks in {self.system.label} at "
-            f"{describe(self.system, self._envelope.economy.rule)}, {always:,} fail in every "
+            f"Of {len(self.system.banks):,} banks in {self.system.label} "
+            f"{scenario_words(self.system, self._envelope.economy.scenario)}, {always:,} fail in every "
             f"network that fits the totals and {never:,} in none. For {depends:,} it depends on "
             f"the network, and {undecided:,} {'is' if undecided == 1 else 'are'} undecided."
         )
@@ -127,7 +131,7 @@ class Bounds(Result):
     def assumptions(self) -> list[str]:
         known = self.system.totals.known.amount.size
         held = [f"Every network honours {counted(known, 'known cell')}."] * bool(known)
-        return assumed(self.system, [self._envelope.economy.rule]) + held
+        return assumed(self.system, [self._envelope.economy.scenario]) + held
 
     def tables(self) -> dict[str, Table]:
         banks = self.banks

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optnet.data.economy import Rule
+from optnet.data.rule import Scenario
 from optnet.errors import counted, listing
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
@@ -23,7 +23,7 @@ class Comparison(Result):
     draws: pd.DataFrame
     skipped: Mapping[str, str]
     _records: Mapping[str, list[dict[str, Any]]]
-    _rule: Rule | None
+    _rule: Scenario | None
 
     @property
     def lower_bound(self) -> int | None:

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from optnet.data.economy import Rule
+from optnet.data.rule import Scenario
 from optnet.errors import counted
+from optnet.proofs.scope import scenario_words
 from optnet.results.base import Result
 from optnet.results.table import Table
-from optnet.results.wording import assumed, describe
+from optnet.results.wording import assumed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,14 +19,14 @@ class Ensemble(Result):
 
     draws: pd.DataFrame
     banks: pd.DataFrame
-    _rule: Rule
+    _rule: Scenario
 
     @property
     def conclusion(self) -> str:
         failures, share = self.draws["failures"], self.banks["failure_share"]
         return (
             f"Over {counted(len(self.draws), self.settings['method'] + ' network')} of "
-            f"{self.system.label} at {describe(self.system, self._rule)}, from {failures.min():,} "
+            f"{self.system.label} {scenario_words(self.system, self._rule)}, from {failures.min():,} "
             f"to {failures.max():,} banks fail, with a median of {failures.median():,g}. Of "
             f"{len(share):,} banks, {(share == 1).sum():,} fail in every draw and "
             f"{(share == 0).sum():,} in none."

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from optnet.contagion.cascade import CASES
+from optnet.contagion.lattice import SAME_MARGIN
 from optnet.data.network import Network
 from optnet.errors import counted, listing
+from optnet.proofs.certificate import Certificate
+from optnet.proofs.claim import Claim
 from optnet.proofs.crosscheck import Agreement, model_of
+from optnet.proofs.scope import scenario_words
 from optnet.results.base import Result
 from optnet.results.cascade import Cascade
+from optnet.results.run_claims import CHECK_FAILED, network_words, run_scope, weakest
 from optnet.results.table import Table
 
 
@@ -42,34 +47,64 @@ class Equilibria(Result):
         """The banks that fail only because they are expected to."""
         return self.cases["worst"].self_fulfilling
 
+    @cached_property
+    def claims(self) -> list[Claim]:
+        best, worst = (self.cases[case] for case in CASES)
+        claims = [self._ends_claim(), self._count_claim(), *best.claims, *worst.claims]
+        if self._no_others:
+            found = "the solver's own model finds no other equilibrium"
+            note = self._no_others.note.removesuffix(".") or found
+            claims.append(Claim(f"{self._where}, {note}", self._scope, "solver"))
+        return claims
+
     @property
-    def conclusion(self) -> str:
-        best = self.cases["best"]
+    def _where(self) -> str:
+        run = self.cases["best"]
+        under = scenario_words(self.system, run.economy.scenario)
+        return f"On {network_words(run.method, run.economy)} {under}"
+
+    @property
+    def _scope(self) -> dict[str, object]:
+        run = self.cases["best"]
+        return run_scope(run.method, run.equilibrium) | {"case": "all equilibria"}
+
+    def _count_claim(self) -> Claim:
         count = counted(len(self.all), "equilibrium", "equilibria")
-        text = (
-            f"On the {best.method} network at θ = {best.theta}, β = {best.beta}, "
-            f"{self.system.label} has {'exactly' if self.complete else 'at least'} {count}. Of "
-            f"{len(self.system.banks):,} banks, {len(self.best):,} fail in the best case and "
-            f"{len(self.worst):,} in the worst."
+        if self.cases["best"].economy.rule.finite:
+            fact = f"the system has {'exactly' if self.complete else 'at least'} {count}"
+            if not self.complete:
+                fact += ", where --limit or the time limit cut the list short"
+            # Floats decide only what is clear by their error bound; nearer ties are solved exactly.
+            margin = {"margin": self.cases["best"].economy.blur}
+            return Claim(f"{self._where}, {fact}", self._scope | margin, "floats")
+        if self.complete:
+            fact = f"the best and the worst equilibrium are the same, to {SAME_MARGIN:g} of assets"
+        else:
+            fact = (
+                "the best and the worst equilibrium differ; those between need not be finite in "
+                "number, so only these two are given"
+            )
+        return Claim(f"{self._where}, {fact}", self._scope | {"margin": SAME_MARGIN}, "floats")
+
+    def _ends_claim(self) -> Claim:
+        fact = (
+            f"{self._where}, {len(self.best):,} of {len(self.system.banks):,} banks fail in the "
+            f"best case and {len(self.worst):,} in the worst"
         )
         if self.self_fulfilling:
             names = listing(map(self.system.title, self.self_fulfilling), 8)
-            text += f" The rest of those ({names}) fail only through self-fulfilling expectations."
-        return text + " A CHECK FAILED: see what is proved." * (not self.passed)
+            fact += f"; the rest of those ({names}) fail only through self-fulfilling expectations"
+        ground = weakest(run.claims[0].ground for run in self.cases.values())
+        return Claim(fact, self._scope, ground)
 
     @property
-    def proved(self) -> list[str]:
-        lines = []
-        for run in self.cases.values():
-            note = run._agreement.note if run._agreement else ""
-            lines.append(f"{run.proved[0]} {note or 'Its own MILP agrees.'}")
-        lines.append("Each listed equilibrium is confirmed, with near ties settled exactly.")
-        if self._no_others is None:
-            return [*lines, "The list was cut short by --limit or the time limit."]
-        return [
-            *lines,
-            f"There is no other. {self._no_others.note or 'The MILP with cuts agrees.'}",
-        ]
+    def conclusion(self) -> str:
+        sentences = [claim.statement for claim in self.claims[:2]]
+        return " ".join(sentences if self.passed else [*sentences, CHECK_FAILED])
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(x for run in self.cases.values() for x in run.warnings))
 
     @property
     def assumptions(self) -> list[str]:
@@ -102,7 +137,7 @@ class Equilibria(Result):
                 self._margins().sort_values("best_margin", kind="stable"),
                 ("best_margin", "worst_margin"),
                 ("bank",),
-                note="The margin is value over equity, less θ.",
+                note=f"The margin is {self.cases['best'].economy.rule.margin_words}.",
             ),
             "equilibria": Table("Equilibria", listed, rows=10),
         }
@@ -110,14 +145,14 @@ class Equilibria(Result):
     def networks(self) -> dict[str, Network]:
         return self.cases["best"].networks()
 
-    def certificates(self) -> dict[str, dict[str, Any]]:
+    def certificates(self) -> dict[str, Certificate]:
         return {case: run.certificate() for case, run in self.cases.items()}
 
     def models(self) -> dict[str, Callable[[], Any]]:
-        valuation = self.cases["best"]._equilibrium.valuation
-        return {case: partial(model_of, valuation, case) for case in (*CASES, "any")}
+        economy = self.cases["best"].economy
+        return {case: partial(model_of, economy, case) for case in (*CASES, "any")}
 
-    def _facts(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, object]:
         runs = self.cases.values()
         answers = [run.milp_agrees for run in runs]
         answers += [self._no_others.agrees] if self._no_others else []
@@ -125,6 +160,8 @@ class Equilibria(Result):
             **{
                 name: getattr(self, name) for name in (*CASES, "all", "complete", "self_fulfilling")
             },
+            "rule": self.cases["best"].rule,
+            "finite": self.cases["best"].economy.rule.finite,
             "milp_agrees": False if False in answers else None if None in answers else True,
             "certified": all(run.certified for run in runs),
             "banks": self._margins(),

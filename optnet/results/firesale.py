@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from optnet.contagion.firesale import MOST_ROUNDS, Spiral
-from optnet.data.economy import Rule
 from optnet.data.network import Network
+from optnet.data.rule import Scenario
 from optnet.errors import counted, listing
 from optnet.results.base import Result
 from optnet.results.cascade import BANK_SHARES
@@ -24,7 +24,7 @@ class FireSale(Result):
     prices: pd.DataFrame
     _spiral: Spiral
     _networks: Mapping[str, Network]
-    _rule: Rule
+    _rule: Scenario
 
     @property
     def loss_by_round(self) -> tuple[float, ...]:

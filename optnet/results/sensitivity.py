@@ -60,7 +60,9 @@ class Sensitivity(Result):
     @property
     def assumptions(self) -> list[str]:
         economy = self._answers.economy
-        return assumed(self.system, [economy.rule]) if economy else list(self.system.assumptions)
+        return (
+            assumed(self.system, [economy.scenario]) if economy else list(self.system.assumptions)
+        )
 
     def tables(self) -> dict[str, Table]:
         every = self.trials.assign(settings=list(map(describe_settings, self.trials["settings"])))

@@ -2,131 +2,163 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from optnet.bounds.envelope import Envelope
-from optnet.data.economy import Rule
+from optnet.data.capping import CAPPED
 from optnet.data.network import Network
-from optnet.errors import counted, listing
+from optnet.data.totals import Totals
+from optnet.proofs.certificate import Certificate
+from optnet.proofs.claim import Claim
 from optnet.proofs.crosscheck import model_of
+from optnet.proofs.links import link_claims
 from optnet.reconstruction.source import GIVEN, Source
+from optnet.results import stress_claims
 from optnet.results.base import Result
 from optnet.results.cascade import Cascade
-from optnet.results.reconstruct import EXTREME, sparsity, statistics_table
-from optnet.results.stress_tables import run_tables
+from optnet.results.envelopes import envelope_claim, envelope_facts
+from optnet.results.islands import island_warnings
+from optnet.results.reconstruct import EXTREME, statistics_table
+from optnet.results.run_claims import CHECK_FAILED, run_warnings
+from optnet.results.stress_tables import run_tables, varying
 from optnet.results.table import Table
-from optnet.results.wording import assumed, describe
+from optnet.results.wording import assumed
 
-_RULES_IN_CONCLUSION = 4
+
+class Tried(NamedTuple):
+    """A network of the test, the totals that it meets, and its statistics."""
+
+    source: Source
+    totals: Totals
+    statistics: Mapping[str, float | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stress(Result):
-    """`runs` has one cascade for each θ, β and network; `statistics` is by network."""
+    """`runs` has one cascade for each scenario and network.
+
+    `envelopes` has what holds in every network, for each scenario, unless the network was given.
+    """
 
     runs: tuple[Cascade, ...]
-    statistics: Mapping[str, Mapping[str, float | None]]
-    _sources: Sequence[Source]
-    _bounds: Mapping[Rule, Envelope]
+    envelopes: tuple[Envelope, ...]
+    _tried: Sequence[Tried]
+
+    @property
+    def statistics(self) -> Mapping[str, Mapping[str, float | None]]:
+        """By network."""
+        return {name: tried.statistics for name, tried in self._networks.items()}
+
+    @property
+    def rules_disagree_on(self) -> tuple[str, ...]:
+        """The banks that fail under one rule and survive under another, on the same network."""
+        return stress_claims.rules_disagree_on(self.runs)
+
+    @cached_property
+    def _headline(self) -> list[Claim]:
+        if len(stress_claims.by_scenario(self.runs)) == 1:
+            return [stress_claims.across_networks(self.runs), *map(envelope_claim, self.envelopes)]
+        every = stress_claims.across_envelopes(self.envelopes)
+        return stress_claims.across_scenarios(self.runs) + ([every] if every else [])
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        troubled = [run.claims[1] for run in self.runs if not run.milp_agrees]
+        claims = [*troubled, *map(envelope_claim, self.envelopes)]
+        claims += [run.claims[0] for run in self.runs]
+        claims.append(stress_claims.models_agree(self.runs))
+        for source, totals, _ in self._tried:
+            claims += link_claims(totals, source.built) if source.built else []
+        return claims + [claim for claim in self._headline if claim not in claims]
 
     @property
     def conclusion(self) -> str:
-        size, used = len(self.system.banks), list(self._bounds)
-        parts = [
-            f"Stress test of {self.system.label}: {size:,} banks, {self.settings['case']} case."
-        ]
-        parts += [self._verdict_on(rule, len(used) == 1) for rule in used[:_RULES_IN_CONCLUSION]]
-        if len(used) > _RULES_IN_CONCLUSION:
-            parts.append("The other settings are in the tables.")
-        if not self.passed:
-            parts.append("A CHECK FAILED: see what is proved.")
-        return " ".join(parts)
-
-    def _verdict_on(self, rule: Rule, name_banks: bool) -> str:
-        runs = [run for run in self.runs if run._equilibrium.economy.rule == rule]
-        sets = [set(run.failed) for run in runs]
-        common, some = set.intersection(*sets), set.union(*sets)
-
-        def named(banks: set[str]) -> str:
-            titles = (self.system.title(bank) for bank in self.system.banks if bank in banks)
-            return f" ({listing(titles, 8)})" if name_banks and banks else ""
-
-        where = f"in the {runs[0].method} network" if len(runs) == 1 else "in every network tried"
-        verb = "fails" if len(common) == 1 else "fail"
-        text = f"At {describe(self.system, rule)}, {counted(len(common), 'bank')} {verb} {where}"
-        text += f"{named(common)}."
-        if some == common:
-            return text + " The networks agree." * (len(runs) > 1)
-        return f"{text} The networks disagree on {len(some - common):,} more{named(some - common)}."
+        sentences = [claim.statement for claim in self._headline]
+        return " ".join(sentences if self.passed else [*sentences, CHECK_FAILED])
 
     @property
-    def proved(self) -> list[str]:
-        count, lines = len(self.runs), []
-        certified = sum(run.certified for run in self.runs)
-        agreed = sum(run.milp_agrees is True for run in self.runs)
-        lines.append(
-            f"{certified} of {counted(count, 'run')} certified in exact arithmetic; the MILP finds "
-            f"the same failures in {agreed}. That is about these networks, not the true one."
-        )
-        for name, run in self._named_runs().items():
-            if run._agreement and run._agreement.note:
-                lines.append(f"{name}: {run._agreement.note}")
-            if run._verdict and not run._verdict.valid:
-                lines.append(f"{name}: the certificate was refused. {run._verdict.reason}")
-        for rule, bounds in self._bounds.items():
-            if bounds.verdict is None or bounds.verdict.valid:
-                always, never = (len(bounds.economy.ids(x)) for x in (bounds.always, bounds.never))
-                lines.append(
-                    f"Over all networks that fit the totals, in the best case at "
-                    f"{describe(self.system, rule)}: {always:,} always fail, {never:,} never fail, "
-                    f"and {len(self.system.banks) - always - never:,} are open (see optnet bounds)."
-                )
-        for name, _, built in self._sources:
-            if built and (claim := sparsity(built)):
-                lines.append(f"{name}: {claim} {EXTREME}")
+    def warnings(self) -> list[str]:
+        lines = []
+        for run in self.runs:
+            lines += run_warnings(run.method, run.equilibrium, run.verdict)
+        for name, tried in self._networks.items():
+            lines += island_warnings(name, tried.statistics)
         return lines
 
     @property
     def assumptions(self) -> list[str]:
-        lines = assumed(self.system, list(self._bounds))
-        if any(source.name != GIVEN for source in self._sources):
+        scenarios = list(stress_claims.by_scenario(self.runs))
+        lines = [x for run in self.runs for x in run.system.assumptions]
+        lines += assumed(self.system, scenarios)
+        methods = {tried.source.name for tried in self._tried}
+        if methods != {GIVEN}:
             lines.append(f"Networks are rebuilt from totals, with seed {self.settings['seed']}.")
-        return lines
+        return list(dict.fromkeys(lines + [EXTREME] * ("anan" in methods)))
 
     @property
     def passed(self) -> bool:
-        return all(run.passed for run in self.runs)
+        refused = any(each.verdict and not each.verdict.valid for each in self.envelopes)
+        return all(run.passed for run in self.runs) and not refused
 
     def tables(self) -> dict[str, Table]:
-        tables = run_tables(self.runs)
-        first = {name: tables.pop(name) for name in ("runs", "hierarchy")}
-        return first | tables | {"statistics": statistics_table(self.statistics)}
+        return run_tables(self.runs) | {"statistics": statistics_table(self.statistics)}
 
     def networks(self) -> dict[str, Network]:
-        return {source.name: source.network for source in self._sources}
+        return {name: tried.source.network for name, tried in self._networks.items()}
 
-    def certificates(self) -> dict[str, dict[str, Any]]:
-        return {name: run.certificate() for name, run in self._named_runs().items()}
+    def certificates(self) -> dict[str, Certificate]:
+        made = {name: run.certificate() for name, run in self.named_runs().items()}
+        for name, (source, _, _) in self._networks.items():
+            if source.built and source.built.estimate.certificate:
+                made[f"{name}-links"] = source.built.estimate.certificate.to_dict()
+        for number, bounds in enumerate(self.envelopes, 1):
+            made["bounds" if len(self.envelopes) == 1 else f"bounds-{number}"] = (
+                bounds.certificate()
+            )
+        return made
 
     def models(self) -> dict[str, Callable[[], Any]]:
         found: dict[str, Callable[[], Any]] = {
-            name: partial(model_of, run._equilibrium.valuation, run._equilibrium.case)
-            for name, run in self._named_runs().items()
+            name: partial(model_of, run.economy, run.case)
+            for name, run in self.named_runs().items()
         }
-        for name, _, built in self._sources:
-            if built and built.estimate.model:
-                found[f"{name}-links"] = built.estimate.model
+        for name, (source, _, _) in self._networks.items():
+            if source.built and source.built.estimate.model:
+                found[f"{name}-links"] = source.built.estimate.model
         return found
 
-    def _named_runs(self) -> dict[str, Cascade]:
-        if len(self._bounds) == 1:
-            return {run.method: run for run in self.runs}
-        return {f"{x.method}-theta-{x.theta}-beta-{x.beta}".replace(" ", "-"): x for x in self.runs}
+    def named_runs(self) -> dict[str, Cascade]:
+        """Each run under the name of its files: its method, and whatever tells it from the rest."""
+        keys = varying(self.runs)
 
-    def _facts(self) -> dict[str, Any]:
+        def name(run: Cascade) -> str:
+            parts = [run.method, *([run.rule] * ("rule" in keys))]
+            parts += [
+                f"{key}-{x}" for key in keys if key != "rule" and (x := run.key[key]) is not None
+            ]
+            return "-".join(parts).replace(" ", "-").replace("_", "-")
+
+        return {name(run): run for run in self.runs}
+
+    @cached_property
+    def _networks(self) -> dict[str, Tried]:
+        """Where a debt rule caps the liabilities that another rule does not, both are rebuilt."""
+        twice = len({tried.totals for tried in self._tried}) > 1
+        return {
+            x.source.name + "-capped" * (twice and CAPPED in x.totals.whole.changes): x
+            for x in self._tried
+        }
+
+    def _facts(self) -> dict[str, object]:
         networks = [
-            (built.facts() if built else {"method": name}) | {"statistics": self.statistics[name]}
-            for name, _, built in self._sources
+            (source.built.facts() if source.built else {"method": source.name})
+            | {"name": name, "statistics": statistics}
+            for name, (source, _, statistics) in self._networks.items()
         ]
-        return {"runs": [run._facts() for run in self.runs], "networks": networks}
+        return {
+            "runs": [run.run_facts() for run in self.runs],
+            "networks": networks,
+            "bounds": [envelope_facts(each) for each in self.envelopes] or None,
+            "rules_disagree_on": self.rules_disagree_on,
+        }

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from optnet.data.economy import Rule
+from optnet.data.rule import Scenario
 from optnet.results.base import Result
 from optnet.results.table import Table
 from optnet.results.wording import assumed
@@ -16,7 +16,7 @@ class Sweep(Result):
     """`grid` has a row per θ and β, with the best case's failures, rounds and total loss."""
 
     grid: pd.DataFrame
-    _rules: list[Rule]
+    _rules: list[Scenario]
 
     @property
     def conclusion(self) -> str:

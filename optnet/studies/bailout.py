@@ -17,7 +17,7 @@ from optnet.proofs.certificate import certificate
 from optnet.proofs.rescue import Rescue
 from optnet.results.bailout import Bailout
 from optnet.studies.job import Job, Settings, several
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 
 
 def bailout(
@@ -41,7 +41,7 @@ def bailout(
     most = whole_number("The number of failures", max_failures or 0, 0)
     require_at_least("The budget", budget or 0, 0)
     frontier = whole_number("The number of frontier points", frontier, 0)
-    rule, job = one_rule(theta, beta), Job.of(system, settings)
+    rule, job = one_scenario({"theta": theta, "beta": beta}), Job.of(system, settings)
     job.system.balance_sheets()
     protected = _protected(job.system, protect)
     name, network, _ = job.one_network(method)
@@ -60,7 +60,7 @@ def bailout(
         announce(f"Solving the bailout MILP for at most {allowed:,.0f} failures")
         points.append(Rescue(economy, protected, brief).cheapest(int(allowed)))
     model = rescue.builder(None if max_failures is None else most, budget)
-    shown = job.settings(method=name, theta=rule.theta, beta=rule.beta)
+    shown = job.settings(method=name, **as_settings(rule))
     shown |= {"max_failures": max_failures, "budget": budget, "protect": economy.ids(protected)}
     return Bailout(job.system, economy, plan, others, points, proof, model, settings=shown)
 

@@ -9,7 +9,7 @@ from optnet.errors import SolverError
 from optnet.progress import announce
 from optnet.results.bounds import Bounds
 from optnet.studies.job import Job, Settings
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 
 
 def bounds(
@@ -25,7 +25,7 @@ def bounds(
     The proofs cost one sort per step. The search for witnesses runs until the time limit at most;
     without it, every bank that has no proof is undecided.
     """
-    rule, job = one_rule(theta, beta), Job.of(system, settings)
+    rule, job = one_scenario({"theta": theta, "beta": beta}), Job.of(system, settings)
     job.methods("maxe", "maxe")
     announce("Bounding every bank's value over all networks")
     proved = envelope(Economy.of(job.system, None, rule))
@@ -35,5 +35,5 @@ def bounds(
     if witnesses:
         start = "hala" if job.system.totals.known.amount.size else "maxe"
         found.search(job.network(start).network)
-    shown = job.settings(theta=rule.theta, beta=rule.beta, witnesses=witnesses)
+    shown = job.settings(**as_settings(rule), witnesses=witnesses)
     return Bounds(job.system, proved, found, settings=shown)

@@ -1,27 +1,25 @@
 """One default cascade on one network."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 from optnet.contagion.cascade import equilibrium
 from optnet.data.economy import Economy
 from optnet.results.cascade import Cascade
-from optnet.studies.job import Job, Settings
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import Stressed, as_settings, prepare
 
 
 def cascade(
-    system: Any = None,
+    system: object = None,
     method: str | None = None,
     *,
     theta: float | str | None = None,
-    beta: float | None = None,
+    beta: float | str | None = None,
     case: str = "best",
-    **settings: Unpack[Settings],
+    **settings: Unpack[Stressed],
 ) -> Cascade:
     """One cascade, with ties settled exactly but without the checks and statistics of `stress`."""
-    rule, job = one_rule(theta, beta), Job.of(system, settings)
-    job.system.balance_sheets()
+    job, scenario = prepare(system, settings, theta=theta, beta=beta)
     name, network, _ = job.one_network(method)
-    found = equilibrium(Economy.of(job.system, network, rule), case)
-    used = job.settings(method=name, theta=rule.theta, beta=rule.beta, case=case)
+    found = equilibrium(Economy.of(job.system, network, scenario), case)
+    used = job.settings(method=name, **as_settings(scenario), case=case)
     return Cascade(job.system, name, found, settings=used)

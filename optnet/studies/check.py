@@ -1,43 +1,44 @@
 """Checking a certificate, and whether it is about a given system."""
 
-import hashlib
-import json
-from collections.abc import Iterator, Mapping
-from decimal import Decimal
-from typing import Any, Unpack
+from typing import Unpack, cast
 
 from optnet import checker
-from optnet.data.economy import Economy, Rule
-from optnet.data.system import System
-from optnet.data.totals import TOLERANCE
-from optnet.errors import InputError, listing
+from optnet.checker import Json
+from optnet.errors import InputError
 from optnet.files.loading import Inputs, load
 from optnet.files.sources import is_path
-from optnet.proofs.certificate import inputs, network_from, stated_network
+from optnet.proofs.subject import Mismatch, relation, stated_options, summary
 from optnet.results.check import Check
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import (
+    ScenarioOptions,
+    bank_ids,
+    one_scenario,
+    split,
+    with_some_shock,
+)
 
-_STATED = ("banks", "external", "shocked", "equity", "theta", "beta", "network", "lend", "borrow")
-_WORDS = {"external": "external assets", "shocked": "external assets after the shock"}
+
+class Checked(Inputs, ScenarioOptions, total=False):
+    """The keywords that describe the system and the scenario."""
 
 
 def check(
-    certificate: Any,
-    system: Any = None,
+    certificate: object,
+    system: object = None,
     *,
     theta: float | str | None = None,
-    beta: float | None = None,
-    **given: Unpack[Inputs],
+    beta: float | str | None = None,
+    **given: Unpack[Checked],
 ) -> Check:
     """Check a certificate, given as a path or as parsed JSON, in exact arithmetic.
 
-    With `system`, it must also be about that system's banks, balance sheets, shock and network or
-    totals; and about `theta` and `beta` where those are given.
+    With `system`, it must also be about exactly that system's banks, balance sheets, shock and
+    network or totals; and about the rule, its options, `severity` and `fail` where those are given.
     """
     if system is None and any(x is not None for x in (theta, beta, *given.values())):
         raise InputError("Those options describe a system to compare with. Add --system.")
     try:
-        data = checker.read(certificate) if is_path(certificate) else certificate
+        data: Json = checker.read(str(certificate)) if is_path(certificate) else certificate
     except checker.Refusal as refusal:
         return Check(False, f"Not checked: {refusal}.")
     except OSError as error:
@@ -45,56 +46,21 @@ def check(
     valid, reason = checker.verify(data)
     if not valid:
         return Check(False, reason)
-    if system is not None:
-        loaded = load(system, **given)
-        if difference := next(_differences(data, loaded, one_rule(theta, beta)), None):
-            reason = f"The proof holds, but it is not about {loaded.label}: {difference}."
-            return Check(False, reason, _summary(data))
-        reason += f" Its inputs are those of {loaded.label}."
-    return Check(True, reason, _summary(data))
+    if system is None:
+        return Check(True, reason, summary(data))
 
-
-def _summary(data: Mapping[str, Any]) -> dict[str, Any]:
-    def span(key: str) -> str:
-        values = sorted({float(text) for text in data[key]})
-        return f"{values[0]:.10g}" + f" to {values[-1]:.10g}" * (len(values) > 1)
-
-    stated = json.dumps([data.get(key) for key in (*_STATED, "known")], default=str)
-    sums = {key: f"{sum(map(Decimal, data[key])):,.12g}" for key in ("equity", *_WORDS)}
-    return {
-        "banks": f"{len(data['banks']):,} ({listing(data['banks'], 3)})",
-        **{_WORDS.get(key, key).replace(" ", "_"): total for key, total in sums.items()},
-        "theta": span("theta"),
-        "beta": span("beta"),
-        "sha256": hashlib.sha256(stated.encode()).hexdigest(),
+    chosen, inputs = split(given)
+    loaded = load(system, **cast(Inputs, inputs))
+    asked = {
+        name: x for name, x in (chosen | {"theta": theta, "beta": beta}).items() if x is not None
     }
-
-
-def _differences(data: Mapping[str, Any], system: System, rule: Rule) -> Iterator[str]:
-    banks = system.totals.banks
-    if list(banks) != data["banks"]:
-        strangers = sorted(set(banks) ^ set(data["banks"]))
-        yield f"only one has {listing(strangers)}" if strangers else "the banks' order differs"
-        return
-    network = network_from(data["network"], banks) if data["kind"] == "equilibrium" else None
-    expected = inputs(Economy.of(system, network, rule))
-    compared = ["external", "shocked", "equity"]
-    compared += ["theta"] * (rule.theta is not None or system.theta is not None)
-    compared += ["beta"] * (rule.beta is not None or system.beta is not None)
-    for key in compared + ([] if network else ["lend", "borrow"]):
-        for bank, ours, theirs in zip(banks, expected[key], data[key], strict=True):
-            if Decimal(ours) != Decimal(theirs):
-                yield f"bank {bank} has {_WORDS.get(key, key)} of {theirs}, not {ours}"
-    if network is None:
-        if sorted(map(list, data["known"])) != sorted(expected["known"]):
-            yield "the known cells differ"
-        return
-    errors = system.totals.errors(network)
-    if not errors.max() <= TOLERANCE:
-        yield f"its network misses the totals of bank {banks[int(errors.argmax())]}"
-    if system.network and stated_network(system.network) != stated_network(network):
-        yield "its network is not the given one"
-    for lender, borrower, amount in system.totals.known.triples():
-        row = network.row(lender)
-        if row.amount[row.borrower == borrower].sum() != amount:
-            yield f"its loan from {banks[lender]} to {banks[borrower]} is not the known one"
+    try:
+        scenario = one_scenario(stated_options(data, asked) | asked)
+        fail = None if "fail" not in asked else bank_ids(loaded, asked["fail"], "fail")
+        if data.get("fail"):
+            loaded = with_some_shock(loaded)
+        reason += f" {relation(data, loaded, scenario, fail)}"
+    except Mismatch as mismatch:
+        reason = f"The proof holds, but it is not about {loaded.label}: {mismatch}."
+        return Check(False, reason, summary(data))
+    return Check(True, reason, summary(data))

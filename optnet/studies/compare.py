@@ -9,8 +9,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from optnet.data.economy import Rule
 from optnet.data.network import Network
+from optnet.data.rule import Scenario
 from optnet.errors import InputError, LimitError, SolverError, whole_number
 from optnet.files.context import Reading
 from optnet.files.loading import absorb, load
@@ -24,7 +24,7 @@ from optnet.results.compare import Comparison
 from optnet.studies.ensemble import best_case
 from optnet.studies.job import Job, Settings
 from optnet.studies.parallel import Workers
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 
 _SECONDS_PER_DRAW = 10.0
 _GROUPS = ("statistics", "similarity", "cascade")
@@ -48,11 +48,14 @@ def compare(
     `truth` is the real network, and defaults to the system's own. Alone, it gives the totals.
     """
     seeds = whole_number("The number of seeds", seeds, 1)
-    workers, rule = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta)
+    workers, rule = (
+        Workers(jobs, scheduler, checkpoint),
+        one_scenario({"theta": theta, "beta": beta}),
+    )
     job, true = _with_truth(system, truth, settings)
     names = job.methods(METHODS if method is None else method, "")
     shocked = rule if job.system.shock and job.system.equity is not None else None
-    if not shocked and (rule != Rule() or settings.get("shock") is not None):
+    if not shocked and (rule != one_scenario({}) or settings.get("shock") is not None):
         job.system.balance_sheets()
     tasks = {
         f"{name} {seed}": partial(_draw, job, name, seed, true, shocked)
@@ -61,7 +64,7 @@ def compare(
             job.recipe.seed, job.recipe.seed + (seeds if name in RANDOM_METHODS else 1)
         )
     }
-    shown = job.settings(theta=rule.theta, beta=rule.beta)
+    shown = job.settings(**as_settings(rule))
     inputs = ["compare", job.system.fingerprint, shown, true and load(true).fingerprint]
     done = list(workers.run(tasks, inputs, "networks").values())
     skipped = {draw["method"]: draw["skipped"] for draw in done if "skipped" in draw}
@@ -89,7 +92,7 @@ def _with_truth(system: Any, truth: Any, settings: Settings) -> tuple[Job, Netwo
     return replace(job, system=absorb(job.system, reading)), true
 
 
-def _draw(job: Job, method: str, seed: int, truth: Network | None, rule: Rule | None) -> Any:
+def _draw(job: Job, method: str, seed: int, truth: Network | None, rule: Scenario | None) -> Any:
     try:
         built = job.build(method, seed)
     except (LimitError, SolverError) as refusal:

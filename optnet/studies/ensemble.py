@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from optnet.contagion.cascade import equilibrium
-from optnet.data.economy import Economy, Rule
+from optnet.data.economy import Economy
 from optnet.data.network import Network
+from optnet.data.rule import Scenario
 from optnet.data.system import System
 from optnet.errors import require_choice, whole_number
 from optnet.reconstruction.recipe import RANDOM_METHODS
@@ -17,7 +18,7 @@ from optnet.results.banks import by_bank
 from optnet.results.ensemble import Ensemble
 from optnet.studies.job import Job, Settings
 from optnet.studies.parallel import Workers
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 
 _BANKS_PER_TASK = 5_000
 
@@ -37,7 +38,10 @@ def ensemble(
     """The best case on `seeds` networks, drawn with the seeds from `seed` upwards."""
     require_choice("random method", method, RANDOM_METHODS)
     seeds = whole_number("The number of seeds", seeds, 1)
-    workers, rule = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta)
+    workers, rule = (
+        Workers(jobs, scheduler, checkpoint),
+        one_scenario({"theta": theta, "beta": beta}),
+    )
     job = Job.of(system, settings)
     job.system.balance_sheets()
     job.methods(method, method)
@@ -45,7 +49,7 @@ def ensemble(
     size = max(_BANKS_PER_TASK // len(job.system.banks), 1) if method == "hala" else 1
     batches = [every[start : start + size] for start in range(0, seeds, size)]
     tasks = {f"{x[0]}-{x[-1]}": partial(_batch, job, method, x, rule) for x in batches}
-    shown = job.settings(method=method, theta=rule.theta, beta=rule.beta)
+    shown = job.settings(method=method, **as_settings(rule))
     done = workers.run(tasks, ["ensemble", job.system.fingerprint, shown], "batches of draws")
     draws = pd.DataFrame([draw for batch in done.values() for draw in batch["draws"]])
     share = np.sum([batch["failed"] for batch in done.values()], axis=0) / seeds
@@ -53,15 +57,17 @@ def ensemble(
     return Ensemble(job.system, draws, banks, rule, settings=shown | {"seeds": seeds})
 
 
-def best_case(system: System, network: Network, rule: Rule) -> tuple[list[int], dict[str, float]]:
+def best_case(
+    system: System, network: Network, rule: Scenario
+) -> tuple[list[int], dict[str, float]]:
     """The positions of the banks that fail, and the size of the damage."""
     found, size = equilibrium(Economy.of(system, network, rule)), len(system.banks)
     failed = np.flatnonzero(found.failed[:size]).tolist()
-    loss = found.economy.total_loss(found.last.values)
+    loss = found.total_loss
     return failed, {"failures": len(failed), "rounds": len(found.rounds), "total_loss": loss}
 
 
-def _batch(job: Job, method: str, seeds: range, rule: Rule) -> dict[str, Any]:
+def _batch(job: Job, method: str, seeds: range, rule: Scenario) -> dict[str, Any]:
     draws, times = [], np.zeros(len(job.system.banks), dtype=int)
     for seed in seeds:
         network = job.build(method, seed).estimate.network

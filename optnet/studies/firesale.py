@@ -6,7 +6,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from optnet.contagion.cascade import evaluate
 from optnet.contagion.firesale import fire_sale
 from optnet.contagion.losses import vulnerability
 from optnet.contagion.valuation import Valuation
@@ -18,7 +17,7 @@ from optnet.files.shocks import read_impact
 from optnet.results.banks import by_bank
 from optnet.results.firesale import FireSale
 from optnet.studies.job import Job, Settings
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 
 # Ten basis points per EUR 10 billion sold, as in Greenwood, Landier and Thesmar.
 DEMO_IMPACT = 1e-7
@@ -33,7 +32,7 @@ def firesale(
     **settings: Unpack[Settings],
 ) -> FireSale:
     """`impact` is the fall in price per unit sold: one number, or one per class as for a shock."""
-    rule, job = one_rule(theta, None), Job.of(system, settings)
+    rule, job = one_scenario({"theta": theta}), Job.of(system, settings)
     equity, holdings, _ = job.system.balance_sheets()
     if impact is None and not job.system.synthetic:
         raise InputError(
@@ -55,7 +54,7 @@ def firesale(
         after = economy.with_cash(
             np.pad(-spilled * (spiral.price_fall.any()), (0, economy.size - size))
         )
-        step = evaluate(Valuation(after), np.zeros(economy.size, dtype=bool))
+        step = Valuation(after).step(np.zeros(economy.size, dtype=bool))
         frame = by_bank(
             loaded,
             equity=equity,
@@ -74,7 +73,7 @@ def firesale(
     ).sort_values("price_fall", ascending=False, kind="stable", ignore_index=True)
     same = impacts.min() == impacts.max()
     shown = job.settings(
-        method=list(networks), theta=rule.theta, impact=impacts[0] if same else "per class"
+        method=list(networks), **as_settings(rule), impact=impacts[0] if same else "per class"
     )
     banks = pd.concat(frames, ignore_index=True)
     return FireSale(loaded, banks, prices, spiral, networks, rule, settings=shown)

@@ -5,18 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
 import pandas as pd
 
-from optnet.contagion.valuation import Valuation
-from optnet.data.economy import Economy, Rule
+from optnet.contagion.rules.cross_holdings import CrossHoldings, telling_thetas
+from optnet.data.economy import Economy
 from optnet.data.network import Network
+from optnet.data.rule import Scenario
 from optnet.data.system import System
 from optnet.results.sweep import Sweep
 from optnet.studies.ensemble import best_case
 from optnet.studies.job import Job, Settings
 from optnet.studies.parallel import Workers
-from optnet.studies.rules import rules
+from optnet.studies.scenarios import scenarios
 
 _BETAS = (0, 0.2, 0.4, 0.6, 0.8, 1)
 
@@ -48,12 +48,18 @@ def sweep_on(
     workers: Workers | None = None,
     settings: dict[str, Any] | None = None,
 ) -> Sweep:
-    theta = _telling_thetas(system, network) if theta is None else theta
-    used = rules(theta, _BETAS if beta is None else beta)
-    thetas = list(dict.fromkeys(rule.theta for rule in used))
-    betas = list(dict.fromkeys(rule.beta for rule in used))
+    theta = (
+        telling_thetas(Economy.of(system, network, Scenario(CrossHoldings())))
+        if theta is None
+        else theta
+    )
+    used = scenarios({"theta": theta, "beta": _BETAS if beta is None else beta})
+    thetas = list(dict.fromkeys(rule.rule.theta for rule in used))
+    betas = list(dict.fromkeys(rule.rule.beta for rule in used))
     tasks = {
-        f"{value} {betas}": partial(_row, system, network, [Rule(value, x) for x in betas])
+        f"{value} {betas}": partial(
+            _row, system, network, [Scenario(CrossHoldings(value, x)) for x in betas]
+        )
         for value in thetas
     }
     shown = {"method": name} | (settings or {})
@@ -62,14 +68,8 @@ def sweep_on(
     return Sweep(system, grid, used, settings=shown | {"theta": thetas, "beta": betas})
 
 
-def _telling_thetas(system: System, network: Network) -> list[float]:
-    economy = Economy.of(system, network, Rule())
-    values = Valuation(economy).solve(economy.shocked)[: len(system.banks)]
-    low, high = np.quantile(values, [0.01, 0.99]).clip(0, 1)
-    step = next((x for x in (0.001, 0.002, 0.005, 0.01, 0.02, 0.05) if high - low <= 9 * x), 0.1)
-    steps = np.arange(np.floor(low / step) - 1, np.ceil(high / step) + 1)
-    return [round(float(theta), 3) for theta in np.unique((steps * step).clip(0, 0.999))]
-
-
-def _row(system: System, network: Network, used: list[Rule]) -> list[dict[str, Any]]:
-    return [{"theta": x.theta, "beta": x.beta, **best_case(system, network, x)[1]} for x in used]
+def _row(system: System, network: Network, used: list[Scenario]) -> list[dict[str, Any]]:
+    return [
+        {"theta": x.rule.theta, "beta": x.rule.beta, **best_case(system, network, x)[1]}
+        for x in used
+    ]

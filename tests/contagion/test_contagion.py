@@ -5,8 +5,8 @@ import pytest
 from oracles import METHODS, MILP_SOLVERS, Toy, exact, positions, random_matrix
 
 import optnet
-from optnet.contagion import valuation
-from optnet.contagion.cascade import first_failure_thetas
+from optnet.contagion.rules.cross_holdings import first_failure_thetas
+from optnet.data import linear
 from optnet.proofs import crosscheck
 
 
@@ -120,8 +120,8 @@ def test_losses_match_the_dense_formulas(demo, method):
 @pytest.mark.parametrize("sweeps", [400, 1])
 def test_the_solvers_for_large_networks_agree_with_the_dense_one(demo, monkeypatch, sweeps):
     expected = optnet.cascade(demo, "hala")
-    monkeypatch.setattr(valuation, "_DENSE_BANKS", 0)
-    monkeypatch.setattr(valuation, "_MOST_SWEEPS", sweeps)
+    monkeypatch.setattr(linear, "_DENSE_BANKS", 0)
+    monkeypatch.setattr(linear, "_MOST_SWEEPS", sweeps)
     run = optnet.cascade(demo, "hala")
     assert run.rounds == expected.rounds
     np.testing.assert_allclose(run.banks["value"], expected.banks["value"], rtol=1e-12)
@@ -137,7 +137,7 @@ def test_theta_book_fails_a_bank_that_loses_more_than_its_equity():
 
 def test_first_failure_thetas_are_where_the_cascade_changes(demo):
     run = optnet.cascade(demo)
-    crossings = first_failure_thetas(run._equilibrium.valuation)
+    crossings = first_failure_thetas(run.economy)
     for theta in np.concatenate([crossings - 1e-9, crossings + 1e-9]):
         failed = optnet.cascade(demo, theta=theta).failed
         assert np.isin(demo.banks, failed).tolist() == (crossings < theta).tolist()

@@ -174,5 +174,5 @@ def test_z3_confirms_the_claim(case):
 def test_z3_refutes_a_false_claim():
     toy = Toy([[0, 0], [0, 0]], [10] * 2, [0] * 2, [2] * 2, [0.9] * 2, [1] * 2)
     worst = optnet.cascade(toy.system(), case="worst")
-    posing = replace(worst, _equilibrium=replace(worst._equilibrium, case="best"))
+    posing = replace(worst, equilibrium=replace(worst.equilibrium, case="best"))
     assert answers(posing.smt()) == ["sat", "sat"]

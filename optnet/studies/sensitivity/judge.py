@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optnet import models
-from optnet.contagion.cascade import evaluate
 from optnet.contagion.valuation import Valuation
 from optnet.errors import LimitError, counted
 from optnet.proofs.crosscheck import model_of, solve_for_failures
@@ -111,13 +110,13 @@ def _equilibrium(trial: Trial, answers: Answers, options: Options) -> Finding:
             "The system has no certified cascade: it needs balance sheets and a shock."
         )
     valuation, loose = Valuation(answers.economy), trial.settings.get("big_m") == "loose"
-    model = model_of(valuation, "best", trial.settings.get("scale", True), _LOOSE * loose)
+    model = model_of(answers.economy, "best", trial.settings.get("scale", True), _LOOSE * loose)
     outcome, failed = solve_for_failures(model, options)
     count = int(answers.failed.sum())
     found = _count(outcome, count, count)
     if outcome.objective is None:
         return found
-    missed = int((evaluate(valuation, failed).below & ~failed).sum())
+    missed = int((valuation.step(failed).below & ~failed).sum())
     fault = f"It spares {counted(missed, 'bank')} below the threshold." if missed else found.fault
     return Finding(outcome, int((failed ^ answers.failed).sum()), fault)
 

@@ -9,9 +9,10 @@ from typing import Any, Unpack
 import pandas as pd
 
 from optnet import checker
-from optnet.contagion.cascade import equilibrium, first_failure_thetas
-from optnet.contagion.valuation import Valuation
-from optnet.data.economy import Economy, Rule
+from optnet.contagion.cascade import equilibrium
+from optnet.contagion.rules.cross_holdings import first_failure_thetas
+from optnet.data.economy import Economy
+from optnet.data.rule import Scenario
 from optnet.errors import InputError, require_choice
 from optnet.files.context import Reading
 from optnet.files.loading import absorb
@@ -22,7 +23,7 @@ from optnet.results.sensitivity import Sensitivity
 from optnet.solvers.outcome import CONVEX_SOLVERS, MILP_SOLVERS
 from optnet.studies.job import Job, Settings, several
 from optnet.studies.parallel import Task, Workers
-from optnet.studies.rules import one_rule
+from optnet.studies.scenarios import as_settings, one_scenario
 from optnet.studies.sensitivity import sandbox
 from optnet.studies.sensitivity.grid import MODELS, Trial, trials
 from optnet.studies.sensitivity.judge import judge
@@ -53,7 +54,11 @@ def sensitivity(
     `grid` is a dict, a list of them or a JSON file: see `docs/sensitivity.md`. `model` and `solver`
     keep only some of its trials. `method` gives the network for the equilibrium model.
     """
-    workers, rule, reading = Workers(jobs, scheduler, checkpoint), one_rule(theta, beta), Reading()
+    workers, rule, reading = (
+        Workers(jobs, scheduler, checkpoint),
+        one_scenario({"theta": theta, "beta": beta}),
+        Reading(),
+    )
     planned = _kept(trials(grid, reading), model, settings.pop("solver", None))
     job = Job.of(system, settings, _SECONDS)
     answers = _answers(job, method, rule, {trial.model for trial in planned})
@@ -67,7 +72,7 @@ def sensitivity(
     }
     digits = DIGITS if answers.block_model else ()
     tasks |= {f"{count} digits": partial(links_when_rounded, job, count) for count in digits}
-    shown = job.settings(method=method, theta=rule.theta, beta=rule.beta)
+    shown = job.settings(method=method, **as_settings(rule))
     done = workers.run(tasks, ["sensitivity", job.system.fingerprint, shown, limits], "trials")
     rows = [
         dict.fromkeys(_COLUMNS.split())
@@ -82,7 +87,7 @@ def sensitivity(
         )
     thresholds = pd.DataFrame(columns=["bank", "name", "theta"])
     if answers.economy:
-        thresholds = by_bank(job.system, theta=first_failure_thetas(Valuation(answers.economy)))
+        thresholds = by_bank(job.system, theta=first_failure_thetas(answers.economy))
     return Sensitivity(
         absorb(job.system, reading),
         pd.DataFrame(rows),
@@ -109,7 +114,7 @@ def _kept(planned: list[Trial], model: Any, solver: Any) -> list[Trial]:
     return planned
 
 
-def _answers(job: Job, method: str | None, rule: Rule, wanted: set[str]) -> Answers:
+def _answers(job: Job, method: str | None, rule: Scenario, wanted: set[str]) -> Answers:
     answers = Answers(job.system.totals, job.recipe.prior)
     if wanted & {"blocks", "textbook"}:
         patient = replace(job.options, time_limit=max(job.options.time_limit, _SECONDS))

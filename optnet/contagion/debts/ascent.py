@@ -1,0 +1,85 @@
+"""The least x with x = clip(start + gain·(X·x), 0, 1), reached from below."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optnet.data.arrays import Floats, Mask, Numbers
+from optnet.data.linear import solver
+from optnet.data.network import Network
+
+_MOST_SWEEPS = 60
+_MOST_SOLVES = 3
+
+
+class Reached(NamedTuple):
+    """The solution, X·x there, and each point at which a further bank was about to move."""
+
+    x: Floats
+    exposure: Floats
+    waypoints: list[Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Ascent:
+    """`floor` is added for each bank whose borrowers have moved at all, so none underflows."""
+
+    network: Network
+    start: Floats
+    gain: Floats
+    floor: float = 0.0
+
+    def line(self, x: Floats) -> Floats:
+        return self._line(self.network.dot(x))
+
+    def _line(self, exposure: Floats) -> Floats:
+        passed = self.gain * exposure
+        if self.floor:
+            passed += self.floor * (passed > 0)
+        return self.start + passed
+
+    def rise(self, x: Floats, exposure: Floats, tolerance: Floats, share: float) -> Reached:
+        """Sweep up from a point below the solution, until no bank would move by more than
+        `tolerance` plus this share of its distance. Where sweeps crawl, a direct solve takes over.
+        """
+        waypoints: list[Floats] = []
+        moving, sweeps, solves = None, 0, 0
+        while True:
+            following = np.maximum(np.minimum(self._line(exposure), 1), x)
+            if (following - x <= tolerance + share * x).all() or solves > _MOST_SOLVES:
+                return Reached(x, exposure, waypoints)
+            count = np.count_nonzero(following)
+            if moving is not None and count > moving:
+                waypoints.append(x)
+                sweeps = solves = 0
+            x, moving, sweeps = following, count, sweeps + 1
+            if sweeps > _MOST_SWEEPS:
+                x = np.maximum(limit_among(x > 0, x, self.line, self._solve), x)
+                sweeps, solves = 0, solves + 1
+            exposure = self.network.dot(x)
+
+    def _solve(self, free: Mask, x: Floats) -> Floats:
+        """x with the `free` banks on their lines, and the others as they are."""
+        passing = self.network.scale_rows(self.gain * free)
+        solved = solver(passing, np.ones(x.size))(np.where(free, self.start, x))
+        return np.where(free, solved.clip(0, 1), x)
+
+
+def limit_among(
+    moving: Mask,
+    x: Numbers,
+    line: Callable[[Numbers], Numbers],
+    solve: Callable[[Mask, Numbers], Numbers],
+) -> Numbers:
+    """Where sweeps from x would end if only the `moving` banks moved, each being below its line.
+
+    That point is unique, so it may be found from above: put all those banks at 1, free each whose
+    line is lower, solve for the free ones, and repeat. This is Eisenberg and Noe's algorithm.
+    """
+    x, free = np.where(moving, 1, x), np.zeros(x.size, dtype=bool)
+    while (freed := moving & ~free & (line(x) < 1)).any():
+        free |= freed
+        x = solve(free, x)
+    return x
