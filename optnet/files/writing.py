@@ -12,7 +12,7 @@ import pandas as pd
 
 from optnet.data.stored import plain
 from optnet.files.staging import expanded, explained, replacing, require_writable, staged
-from optnet.files.words import guard
+from optnet.sheets.words import guard
 
 __all__ = [
     "expanded",

@@ -51,8 +51,10 @@ def _settings(options: Options, seconds: float) -> dict[str, Setting]:
 def _reply(program: Program, watch: Watch) -> Reply:
     summary = watch.folder / "status"
     line = summary.read_text(errors="replace").partition("\n")[0] if summary.exists() else ""
+    if not line and watch.asked_to_stop():
+        return Reply("interrupted", "CBC was stopped before it gave an answer.")
     if not line:
-        return Reply("interrupted" if watch.asked_to_stop() else "failed", "CBC gave no answer.")
+        return Reply("failed", "CBC gave no answer; its log may say why.")
     message = line.partition(" - objective value")[0]
     begun = (status for words, status in _STATUSES.items() if message.startswith(words))
     status: Status = next(begun, "failed")

@@ -47,8 +47,9 @@ def _reply(program: Program, log: str, watch: Watch) -> Reply:
     for words, status in _STATUSES.items():
         if words in log:
             return Reply(status, words, values)
-    last_line = log.strip().rpartition("\n")[2]
-    return Reply("interrupted" if watch.asked_to_stop() else "failed", last_line)
+    if watch.asked_to_stop():
+        return Reply("interrupted", "GLPK was stopped before it gave an answer.")
+    return Reply("failed", log.strip().rpartition("\n")[2])
 
 
 def _solution(path: Path, count: int) -> tuple[Floats | None, bool]:
