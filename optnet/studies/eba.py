@@ -14,7 +14,8 @@ from optnet.files.eba.metadata import read_metadata, set_metadata_apart
 from optnet.files.eba.rows import read_database
 from optnet.files.eba.stress_items import StressOptions
 from optnet.files.exports import require_no_system
-from optnet.files.loading import absorb
+from optnet.files.loading import finish
+from optnet.files.writing import expanded
 from optnet.results.eba import EbaImport, notices
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -60,9 +61,8 @@ def import_eba(
     reading.notices += notices(extract)
     system, files = write_folder(folder, extract, reading)
 
-    reading.warn()
     settings = dict(zip(("start", "end"), extract.dates, strict=False)) | {"items": extract.items}
-    return EbaImport(absorb(system, reading), extract, files, settings=settings)
+    return EbaImport(finish(system, reading), extract, files, settings=settings)
 
 
 def _sources_and_folder(
@@ -78,4 +78,4 @@ def _sources_and_folder(
             sources.extend(argument)
         else:
             sources.append(argument)
-    return sources, Path(folder)
+    return sources, expanded(Path(folder))

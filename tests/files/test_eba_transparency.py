@@ -178,6 +178,22 @@ def test_files_cut_to_the_least_that_a_system_needs_are_enough(tmp_path):
     assert "held against none" in said(result)
 
 
+def test_a_class_is_read_back_whatever_it_adds_up_to(tmp_path):
+    credit = CRE.query("Exposure in (103, 104, 105, 201)")
+    for code, amount in {103: "4000", 104: "1500", 105: "2500"}.items():
+        credit = changed(credit, f"Exposure == {code}", amount)
+    credit = credit.query("Portfolio != 2")
+    optnet.import_eba(credit, OTH, tmp_path)
+    assert optnet.load(tmp_path).holdings.amounts[0, :3].tolist() == [4000, 1500, 2500]
+
+
+def test_a_system_that_cannot_be_used_is_written_with_a_notice(tmp_path):
+    other = changed(OTH, "LEI_Code == 'A' and Item == 2521215", "50000")
+    with pytest.warns(optnet.Notice, match="until they are mended.*Bank A"):
+        optnet.import_eba(CRE, other, tmp_path)
+    assert written(tmp_path, "banks")["interbank_liabilities"]["A"] == 50000
+
+
 def test_a_figure_on_two_sheets_is_counted_once(tmp_path):
     again = OTH.query("Item == 2520133").assign(Sheet="Key metrics")
     optnet.import_eba(CRE, pd.concat([OTH, again]), tmp_path)

@@ -1,5 +1,6 @@
 """Writing an exercise as a system's folder."""
 
+import json
 import warnings
 from pathlib import Path
 
@@ -12,9 +13,10 @@ from optnet.files import writing
 from optnet.files.context import Reading
 from optnet.files.eba.extract import Extract
 from optnet.files.loading import load
+from optnet.files.options import CONFIG
 
-_SETTINGS = "optnet.toml"
 _BALANCE = '# These banks also deal with banks that are not listed.\nbalance = "outside"\n'
+_CLASSES = "# These are classes, whatever they are called or add up to.\n[holdings]\nclasses = {}\n"
 
 
 def write_folder(
@@ -22,27 +24,47 @@ def write_folder(
 ) -> tuple[System, tuple[Path, ...]]:
     """Write all the files or none, and never over one. Return the system they hold, and them."""
     tables = {f"{name}.csv": x for name, x in (extract.tables | extract.accounts()).items()}
-    borrowing_given = "interbank_liabilities" in extract.tables["banks"]
-    paths = [folder / name for name in tables] + ([folder / _SETTINGS] if borrowing_given else [])
-    for path in paths:
+    for path in (folder / name for name in (*tables, CONFIG)):
         if path.exists():
             raise InputError(f"{path} is already there, and is left as it is. Choose a new folder.")
     with writing.staged(folder) as stage:
         for name, table in tables.items():
             writing.write_frame(stage / name, table)
-        if borrowing_given:
-            (stage / _SETTINGS).write_text(_BALANCE, encoding="utf-8")
-    return _read_back(folder, extract, reading), tuple(paths)
+        if "interbank_liabilities" in extract.tables["banks"]:
+            _configure(stage, _BALANCE)
+        classes = extract.tables["holdings"].columns[1:].tolist()
+        if not _reads_as_classes(stage, classes):
+            _configure(stage, _CLASSES.format(json.dumps(classes, ensure_ascii=False)))
+    written = tuple(path for name in (*tables, CONFIG) if (path := folder / name).exists())
+    return _read_back(folder, extract, reading), written
+
+
+def _configure(folder: Path, lines: str) -> None:
+    with (folder / CONFIG).open("a", encoding="utf-8") as config:
+        config.write(lines)
+
+
+def _load_quietly(folder: Path) -> System:
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        return load(folder)
+
+
+def _reads_as_classes(folder: Path, classes: list[str]) -> bool:
+    """Whether no class is taken for something else, as one that the EBA labels "Equity" may be."""
+    try:
+        holdings = _load_quietly(folder).holdings
+    except InputError:
+        return False
+    return holdings is not None and set(classes) <= set(holdings.classes)
 
 
 def _read_back(folder: Path, extract: Extract, reading: Reading) -> System:
     """The system as `stress` will read it. One that it refuses stays written, to be mended."""
     try:
-        with warnings.catch_warnings(action="ignore", category=Notice):
-            return load(folder)
+        return _load_quietly(folder)
     except InputError as error:
         reading.notices.append(
-            f"The files in {folder} need mending before they can be used. {error}"
+            f"The files in {folder} cannot be used until they are mended. {error}"
         )
         banks = tuple(extract.tables["banks"]["bank"])
         nothing = np.zeros(len(banks))

@@ -15,7 +15,6 @@ from optnet.errors import InputError, listing
 from optnet.files.context import Reading
 from optnet.files.eba.layouts import BREAKDOWNS, DESCRIPTIONS
 from optnet.progress import announce
-from optnet.sheets.content import read_file
 from optnet.sheets.header import under_header
 from optnet.sheets.pages import Page, pages_of
 from optnet.sheets.sheet import Column, Fault, Grid, Sheet, as_text
@@ -97,9 +96,7 @@ def _has_items(table: Grid | Sheet) -> bool:
 
 
 def open_pages(path: Path, reading: Reading) -> list[Page]:
-    content = read_file(path, reading.decimal, reading.encoding)
-    reading.files[path.resolve()] = content.origin.digest
-    return pages_of(content)
+    return pages_of(reading.content(path, "EBA"))
 
 
 def _require_columns(sheet: Sheet) -> None:
@@ -113,7 +110,7 @@ def _require_columns(sheet: Sheet) -> None:
 def _read_file(sheet: Sheet) -> Database:
     _require_columns(sheet)
     announce(f"Decoding the {sheet.size:,} rows of {sheet.origin.name}")
-    columns = {column.key: column for column in sheet.columns if column.key}
+    columns = {column.key: column for column in sheet.playing("") if column.key}
     lei, amount = columns.pop("leicode"), columns.pop("amount")
     positions, banks = lei.factorized()
     _, first_rows = np.unique(positions, return_index=True)
