@@ -45,6 +45,7 @@ from .studies.compare import compare as compare
 from .studies.describe import describe as describe
 from .studies.eba import import_eba as import_eba
 from .studies.economy import economy as economy
+from .studies.economy import solved_equilibrium as solved_equilibrium
 from .studies.ensemble import ensemble as ensemble
 from .studies.equilibria import equilibria as equilibria
 from .studies.firesale import firesale as firesale

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -53,6 +55,41 @@ def test_round_two_and_equity_match_their_closed_forms(demo):
 
 
 def test_only_the_demo_has_a_default_impact(demo):
-    assert optnet.firesale(demo).settings["impact"] == 1e-7
+    assert optnet.firesale(demo).settings["impact"] == 1e-9
     with pytest.raises(optnet.InputError, match="--impact"):
         sell("5%", None)
+
+
+def test_the_demo_shows_a_spillover_that_dies_out_and_changes_some_fates(demo):
+    result = optnet.firesale(demo)
+    losses, banks = result.loss_by_round, result.banks
+    assert all(later < earlier / 2 for earlier, later in pairwise(losses))
+    assert 0 < banks["below_without_sales"].sum() < banks["below_threshold"].sum() < len(banks)
+    without = optnet.cascade(demo, beta=0).failed
+    assert tuple(banks["bank"][banks["below_without_sales"]]) == tuple(without)
+    assert not result.warnings
+    assert [claim.ground for claim in result.claims] == ["floats", "floats"]
+    assert "feeds on itself" in optnet.firesale(demo, impact=1e-7).warnings[0]
+
+
+@pytest.mark.parametrize("equity", [0, -2])
+def test_a_bank_with_no_equity_sells_all_it_has(equity):
+    """It sells 9.5 of bonds, whose price falls by 0.95%, and the other bank holds 10 of them."""
+    result = optnet.firesale(
+        BANKS | {"equity": [equity, 1]},
+        holdings={"bank": ["a", "b"], "bonds": [10, 10]},
+        shock={"bank": ["a", "b"], "bonds": [0.05, 0]},
+        impact=0.001,
+    )
+    assert result.tables()["rounds"].frame["sales"][0] == pytest.approx(9.5)
+    assert result.loss_by_round[1] == pytest.approx((9.5 + 10) * 0.0095)
+    assert result.aggregate_vulnerability == pytest.approx(sum(result.loss_by_round[1:]))
+    first = result.banks.iloc[0]
+    assert first["below_threshold"]
+    assert first["value"] == pytest.approx(equity - 0.5 - first["fire_sale_loss"])
+    assert not result.banks.isna().any(axis=None)
+
+
+def test_severity_multiplies_the_shock():
+    doubled = optnet.firesale(BANKS, holdings=HOLDINGS, shock="2%", severity=2, impact=0.001)
+    assert doubled.loss_by_round == pytest.approx(sell("4%", 0.001).loss_by_round)
