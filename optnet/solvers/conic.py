@@ -34,8 +34,12 @@ _SCS_STATUSES: dict[str, Status] = {
 
 
 class ConeProgram(NamedTuple):
-    """Minimise cost·x, where the rows of sides − matrix·x lie in the cones, in this order."""
+    """Minimise x·squares·x / 2 + cost·x, with sides − matrix·x in the cones, in this order.
 
+    `squares` holds only the upper triangle.
+    """
+
+    squares: csc_array
     cost: Floats
     matrix: csc_array
     sides: Floats
@@ -63,9 +67,8 @@ def clarabel(program: ConeProgram, options: Options, watch: Watch) -> Reply:
         *map(clarabel.SecondOrderConeT, program.second_order),
         *[clarabel.ExponentialConeT()] * program.exponentials,
     ]
-    no_squares = csc_array((program.cost.size, program.cost.size))
     solver = clarabel.DefaultSolver(
-        no_squares, program.cost, program.matrix, program.sides, cones, settings
+        program.squares, program.cost, program.matrix, program.sides, cones, settings
     )
     solver.set_termination_callback(lambda _: watch.asked_to_stop())
     found = solver.solve()
@@ -87,7 +90,7 @@ def scs(program: ConeProgram, options: Options, watch: Watch) -> Reply:
         "q": program.second_order,
         "ep": program.exponentials,
     }
-    data = {"A": program.matrix, "b": program.sides, "c": program.cost}
+    data = {"P": program.squares, "A": program.matrix, "b": program.sides, "c": program.cost}
     found = scs.solve(data, cones, verbose=False, **applied)
     message = found["info"]["status"]
     status: Status = next((x for part, x in _SCS_STATUSES.items() if part in message), "failed")

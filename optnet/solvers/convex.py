@@ -9,6 +9,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from scipy.sparse import csc_array, triu
 
 from optnet.errors import InputError
 from optnet.solvers import conic
@@ -61,7 +62,7 @@ def _cone_form(problem: Any) -> tuple[conic.ConeProgram, Any, Any]:
     try:
         with _ONE_AT_A_TIME:
             data, chain, inverse = problem.get_problem_data(
-                "SCS", solver_opts={"use_quad_obj": False}
+                "SCS", solver_opts={"use_quad_obj": True}
             )
     except (cp.DCPError, cp.SolverError) as error:
         raise InputError(
@@ -70,8 +71,10 @@ def _cone_form(problem: Any) -> tuple[conic.ConeProgram, Any, Any]:
     cones = data["dims"]
     if cones.psd or cones.p3d:
         raise InputError("The problem needs semidefinite or power cones. Use its own `solve`.")
+    size = data["c"].size
+    squares = triu(data.get("P", csc_array((size, size))), format="csc")
     program = conic.ConeProgram(
-        data["c"], data["A"], data["b"], cones.zero, cones.nonneg, cones.soc, cones.exp
+        squares, data["c"], data["A"], data["b"], cones.zero, cones.nonneg, cones.soc, cones.exp
     )
     return program, chain, inverse
 

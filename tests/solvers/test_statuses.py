@@ -244,3 +244,11 @@ def test_a_users_convex_problem_goes_to_clarabel():
     assert x.value == pytest.approx([1, 2], abs=1e-4)
     with pytest.raises(optnet.InputError, match="must be convex"):
         optnet.solve(cp.Problem(cp.Maximize(cp.sum_squares(x))))
+
+
+@pytest.mark.parametrize("solver", CONVEX_SOLVERS)
+def test_a_quadratic_objective_keeps_its_digits(solver):
+    x, squares = cp.Variable(2), np.array([[2.0, 1.0], [1.0, 3.0]])
+    problem = cp.Problem(cp.Minimize(cp.quad_form(x, squares) / 2 - cp.sum(x)), [x >= -9])
+    assert optnet.solve(problem, solver, tolerance=1e-11).status == "optimal"
+    assert x.value == pytest.approx([0.4, 0.2], abs=1e-10)
