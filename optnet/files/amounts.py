@@ -13,7 +13,7 @@ from optnet.errors import counted, listing
 from optnet.files.roles import quoted
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import shifted
-from optnet.sheets.units import same_currency, unit_alone, unit_in_title
+from optnet.sheets.units import same_currency, unit_alone, units_in_title
 
 NEGATIVE = "but it cannot be negative. Correct it."
 _MILLION = 6
@@ -29,13 +29,7 @@ def in_one_unit(
     """
     columns = sheet.playing(*roles)
     default = _stated_for_all(sheet, columns)
-    # A bare currency in a header gives way to a scale stated for the whole table.
-    units = [
-        (
-            x.unit._replace(power=None) if default.power and x.unit[1:] == (0, False) else x.unit
-        ).over(default)
-        for x in columns
-    ]
+    units = [_own_or(default, column.unit) for column in columns]
     faults = [
         Fault(0, f"'{x.header}' is a ratio, where an amount belongs. {remedy or _other_column(x)}")
         for x, unit in zip(columns, units, strict=True)
@@ -67,11 +61,11 @@ def summed(sheet: Sheet) -> Sheet:
             blank = np.isnan(values)
             total = np.where(blank.all(axis=1), np.nan, _exact_sums(values))
             header = "+".join(part.header for part in parts)
-            whole = Column(header, total, parts[0].rows, role=role, label=label, values=total)
+            first = parts[0]
+            unit = first.converted or first.unit
+            whole = Column(header, total, first.rows, "", role, label, total, unit)
             sheet = sheet.casting(parts, f"part of {label}")
-            sheet = sheet.with_columns(
-                [*sheet.columns, replace(whole, unit=parts[0].converted or parts[0].unit)]
-            )
+            sheet = sheet.with_columns([*sheet.columns, whole])
             if blanks := int(blank[~blank.all(axis=1)].sum()):
                 sheet = sheet.noting(f"{counted(blanks, 'blank cell')} in {header} read as zero.")
     return sheet
@@ -91,6 +85,13 @@ def _exact_sums(values: Floats) -> Floats:
     with exactly():
         sums = decimals(np.where(np.isfinite(values), values, 0)).sum(axis=1).astype(float)
     return np.where(np.isinf(values).any(axis=1), np.inf, sums)
+
+
+def _own_or(default: Unit, own: Unit) -> Unit:
+    """A bare currency in a header gives way to a scale stated for the whole table."""
+    if default.power and own.power == 0 and not own.ratio:
+        own = Unit(own.currency)
+    return own.over(default)
 
 
 def _converted(column: Column, unit: Unit, system: Unit) -> Column:
@@ -119,7 +120,12 @@ def _currency(sheet: Sheet, stated: dict[Column, Unit], system: Unit) -> str | N
 
 def _stated_for_all(sheet: Sheet, amounts: Sequence[Column]) -> Unit:
     """The unit in the table's title, or in a column of units."""
-    unit = unit_in_title(sheet.title)
+    unit, *others = units_in_title(sheet.title) or [Unit()]
+    if others and any(column.unit.power is None for column in amounts):
+        raise sheet.error(
+            f"its title or notes name several units: {listing([unit, *others])}. Put each amount's "
+            "unit in its header, as in 'equity (EUR bn)'."
+        )
     # Beside amounts that state their currency, a column of currencies is about something else.
     settled = unit.currency or all(column.unit.currency for column in amounts)
     for column in sheet.playing("scale", "unit"):

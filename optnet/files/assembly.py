@@ -131,9 +131,12 @@ def _holdings(table: BanksTable, source: object, reading: Reading) -> Holdings |
     if source is None:
         return table.holdings
     if isinstance(source, np.ndarray | list):
-        array = np.asarray(source)
-        source = labelled(array, table.roster.banks, "holdings")
-    sheet, layout = reading.open(source, "holdings")
+        # Every column of an array is a class, whatever it adds up to.
+        frame = labelled(np.asarray(source), table.roster.banks, "holdings")
+        sheet, layout = reading.open(frame, "holdings")
+        layout = replace(layout, classes=tuple(sheet.header[1:]))
+    else:
+        sheet, layout = reading.open(source, "holdings")
     equity = table.numbers.get("equity")
     sheet, holdings, reading.unit = read_holdings(sheet, layout, table.roster, reading.unit, equity)
     reading.record("holdings", sheet)

@@ -8,20 +8,21 @@ import numpy as np
 from optnet.data.account import AMOUNTS, CLASS, Unit
 from optnet.data.arrays import Floats
 from optnet.data.system import Holdings
+from optnet.errors import InputError
 from optnet.files.amounts import NEGATIVE, in_one_unit, summed
 from optnet.files.by_bank import LONG, Roster, keyed, one_row_each
 from optnet.files.holdings import chosen_classes, holdings_in
 from optnet.files.labels import label_faults
 from optnet.files.options import Layout
-from optnet.files.roles import assign, leave_out_spare, missing, not_found, quoted
+from optnet.files.roles import assign, guesses, leave_out_spare, missing, not_found, quoted
 from optnet.files.sums import aggregate_lines
 from optnet.files.words import SYNONYMS
+from optnet.sheets.numbers import is_number
 from optnet.sheets.sheet import CellArray, Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, with_numbers
 
 _SHARES = ("theta", "beta")
 _FIGURES = (*AMOUNTS, *_SHARES)
-_CLASSES_TOO = " If it holds the asset classes too, name them with --classes 'COLUMN,COLUMN'."
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,19 @@ def _with_roles(sheet: Sheet, layout: Layout, need_totals: bool) -> Sheet:
     return leave_out_spare(_with_doubts(sheet, layout))
 
 
-def _missing(sheet: Sheet, layout: Layout, roles: list[str]) -> Exception:
+def _missing(sheet: Sheet, layout: Layout, roles: list[str]) -> InputError:
+    """The refusal shows a whole layout, with an id rather than a name for each bank."""
     absent = [role for role in roles if not sheet.playing(role)]
-    also = [] if sheet.playing("equity") else ["equity"]
-    return missing(sheet, absent, also, "" if layout.classes else _CLASSES_TOO)
+    names = [column.header for column in sheet.playing("name")]
+    by_name = [column for column in sheet.playing("bank") if column.header in names]
+    also = [role for role in ("bank", "equity") if not sheet.without(by_name).playing(role)]
+    if layout.classes:
+        return missing(sheet, absent, also)
+    taken = "+".join(guesses(sheet, absent, also).values()).split("+")
+    rest = [x.header for x in sheet.playing("") if x.header not in taken and is_number(x.text(0))]
+    flag = quoted(",".join(rest) if 0 < len(rest) < 4 else "COLUMN,COLUMN")
+    more = f" If it holds the asset classes too, name them, as in --classes {flag}."
+    return missing(sheet, absent, also, more)
 
 
 def _with_doubts(sheet: Sheet, layout: Layout) -> Sheet:

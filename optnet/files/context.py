@@ -21,6 +21,8 @@ from optnet.sheets.pages import Page, likely_page, named_page, pages_of
 from optnet.sheets.sheet import Grid, Origin, Sheet
 from optnet.sheets.words import header_key
 
+_OF_MONEY = ("banks", "holdings", "network", "known")
+
 
 @dataclass
 class Reading:
@@ -160,9 +162,12 @@ def _named(layout: Layout) -> list[tuple[str, str]]:
 
 def _unstated_units(account: list[TableAccount], unit: Unit) -> list[str]:
     """Where units differ, an amount that states none could be in either."""
-    uses = [use for table in account for use in table.columns]
+    uses = [use for table in account if table.table in _OF_MONEY for use in table.columns]
     unstated = [x for x in uses if x.role in (*AMOUNTS, CLASS, "amount") and x.unit.power is None]
-    if not unstated or not any(use.converted for use in uses):
+    if not any(use.converted for use in uses):
+        # A currency with no scale that is known may have one that is not.
+        unstated = [use for use in unstated if use.unit.currency and unit.power]
+    if not unstated:
         return []
     names = listing(f"'{use.header}'" for use in unstated)
     return [f"No unit is stated for {names}, so those amounts are taken to be in {unit}."]
@@ -170,9 +175,7 @@ def _unstated_units(account: list[TableAccount], unit: Unit) -> list[str]:
 
 def _mixed_periods(account: list[TableAccount]) -> list[str]:
     """Periods are written in many ways, so only those written alike are compared."""
-    dated = [
-        x for x in account if x.period and x.table in ("banks", "holdings", "network", "known")
-    ]
+    dated = [table for table in account if table.period and table.table in _OF_MONEY]
     periods = {table.period or "" for table in dated}
     if len(periods) < 2 or len(set(map(len, periods))) > 1:
         return []

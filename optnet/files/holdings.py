@@ -99,15 +99,16 @@ def holdings_in(sheet: Sheet, layout: Layout) -> tuple[Sheet, Holdings]:
 
 
 def is_id(column: Column) -> bool:
-    words = words_of(column.header)
-    if ASSET_WORDS.search(column.key) and words[:2] not in (["number", "of"], ["no", "of"]):
-        return words[-1:] in (["id"], ["code"], ["count"])
-    ends = {*words[:1], *words[-1:]}
-    return (
+    """Whether a header is that of an id or a count: 'LEI', 'bank code' or 'number of loans'."""
+    first, *rest = words_of(column.header) or [""]
+    if (
         column.key in IDS
-        or bool(ends & (IDS - {"index", "key", "no", "row"}))
-        or words[:2] == ["no", "of"]
-    )
+        or first in ("id", "code")
+        or (first in IDS and rest[:1] == ["of"] and first != "cert")
+    ):
+        return True
+    last = rest[-1] if rest else ""
+    return last in ("id", "code", "count") or (last in IDS and not ASSET_WORDS.search(column.key))
 
 
 def _entries(sheet: Sheet, layout: Layout) -> list[str]:

@@ -13,7 +13,8 @@ from optnet.sheets.words import folded, tidy
 
 def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "") -> list[Fault]:
     labels = column.texts()
-    keys = [x if x.isalnum() and x.isascii() else tidy(x) for x in labels]
+    joined = ",".join(labels)
+    keys = labels if tidy(joined) == joined else list(map(tidy, labels))
     if "" not in keys and (not unique or len(set(keys)) == len(keys)):
         return []
     faults, rows = [], column.rows.tolist()
@@ -29,6 +30,8 @@ def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "
 
 def positions(labels: Sequence[str], known: Sequence[str]) -> Indices:
     """Each label's position among `known`, or -1. Case and spacing may differ."""
+    if tuple(labels) == tuple(known):
+        return np.arange(len(known))
     position = {label: at for at, label in enumerate(known)}
     if strangers := set(labels) - position.keys():
         alike: dict[str, list[int]] = {}
@@ -61,6 +64,8 @@ def match(
     """The labels' positions, where each must be known and no two may mean the same thing."""
     found = positions(labels, known)
     faults = unknown_faults(labels, rows, found, known, what)
+    if np.bincount(found + 1).max(initial=0) <= 1:
+        return found, faults
     first: dict[int, int] = {}
     for at, position in enumerate(found.tolist()):
         earlier = first.setdefault(position, at)

@@ -17,7 +17,7 @@ from optnet.files.options import Layout
 from optnet.files.roles import assign, leave_out, missing
 from optnet.files.selection import matches, one_period, select, with_periods
 from optnet.files.sums import aggregate_lines, is_sum
-from optnet.files.words import IDS, KNOWN, SYNONYMS
+from optnet.files.words import ASSET_WORDS, IDS, KNOWN, SYNONYMS
 from optnet.sheets.numbers import BLANKS, is_number
 from optnet.sheets.sheet import Column, Fault, Grid, Sheet, as_text
 from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
@@ -145,8 +145,9 @@ def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
     sheet = leave_out(sheet, list(filter(holds_remarks, sheet.playing(""))), "it holds no figures")
 
     figures = [x for x in sheet.playing("") if x.key in KNOWN or x.key in IDS]
-    plain_corner = not key.header or key.key in (*SYNONYMS["bank"], "country") or _side(key.header)
-    if not is_bank.any() and (figures or not sheet.playing("") or not (plain_corner or chosen)):
+    if any(map(holds_remarks, sheet.playing(_AMOUNT))):
+        raise no_list
+    if not is_bank.any() and (figures or not (chosen or _may_be_corner(key, sheet.playing("")))):
         raise no_list
     headers = [column.header for column in sheet.playing("", _AMOUNT)]
     if is_number(key.header) and not _are_ids(headers, key.texts(), banks):
@@ -164,6 +165,14 @@ def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
     if not sheet.playing(_AMOUNT):
         raise no_list
     return one_period(sheet, sheet.playing("bank"))
+
+
+def _may_be_corner(key: Column, columns: Sequence[Column]) -> bool:
+    """Whether a table whose rows and columns share no name is a matrix, and not of holdings."""
+    if not key.header or _side(key.header):
+        return True
+    of_banks = key.key in (*SYNONYMS["bank"], "country")
+    return of_banks and not any(ASSET_WORDS.search(column.key) for column in columns)
 
 
 def _likely_corner(sheet: Sheet) -> list[Column]:

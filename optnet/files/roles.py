@@ -101,16 +101,21 @@ def missing(
     sheet: Sheet, roles: Sequence[str], also: Sequence[str] = (), more: str = ""
 ) -> InputError:
     """Lists the headers, and shows the flag with the likely ones filled in, for `also` too."""
-    guesses: dict[str, str] = {}
-    for role in (*roles, *also):
-        guess = _likely(sheet, role, set(guesses.values()))
-        if guess or role in roles:
-            guesses[role] = guess or "COLUMN"
-    flag = quoted(",".join(f"{role}={header}" for role, header in guesses.items()))
+    flag = quoted(",".join(f"{role}={x}" for role, x in guesses(sheet, roles, also).items()))
     return sheet.error(
         f"no column is headed {' or '.join(roles)}. The headers found are {headers_of(sheet)}. "
         f"Say which is which, as in --columns {flag}.{more}"
     )
+
+
+def guesses(sheet: Sheet, roles: Sequence[str], also: Sequence[str]) -> dict[str, str]:
+    """The likely header for each role. One of `also` is left out if it has none."""
+    found: dict[str, str] = {}
+    for role in (role for role in SYNONYMS if role in (*roles, *also)):
+        guess = _likely(sheet, role, set(found.values()), role in roles)
+        if guess or role in roles:
+            found[role] = guess or "COLUMN"
+    return found
 
 
 def not_found(sheet: Sheet, text: str, flag: str) -> InputError:
@@ -151,7 +156,8 @@ def _by_header(sheet: Sheet, role: str) -> Sheet:
     return sheet.casting(found[:1], role)
 
 
-def _likely(sheet: Sheet, role: str, taken: set[str]) -> str | None:
+def _likely(sheet: Sheet, role: str, taken: set[str], needed: bool) -> str | None:
+    """By its header or description; or, for a role that is `needed`, by what the column holds."""
     spare = [x for x in sheet.columns if x.header and x.header not in taken]
     spare = [x for x in spare if x.role not in SYNONYMS and x.role != "period"]
     words = (*SYNONYMS[role], *LIKELY.get(role, ()))
@@ -160,6 +166,8 @@ def _likely(sheet: Sheet, role: str, taken: set[str]) -> str | None:
         return "+".join(dict.fromkeys(known)) if role == "interbank_assets" else known[0]
     if near := difflib.get_close_matches(words[0], by_word, 1, cutoff=0.7):
         return by_word[near[0]]
+    if not needed:
+        return None
     figures = [x for x in spare if is_number(x.text(0))]
     if role in _LABELS:
         texts = [x for x in spare if x not in figures]

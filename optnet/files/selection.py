@@ -10,6 +10,7 @@ from optnet.errors import counted, listing
 from optnet.files.options import Condition
 from optnet.files.roles import columns_named, give, quoted, resolve
 from optnet.files.words import PERIODS, SYNONYMS
+from optnet.sheets.numbers import is_number
 from optnet.sheets.sheet import Column, Sheet
 from optnet.sheets.words import folded, loose, words_of
 
@@ -30,6 +31,7 @@ _ANY_PERIOD = re.compile(
     rf"{_YEAR}(?:\d\d){{0,2}}|{_YEAR}[.,]\d\d?|[Qq][1-4]|{DATE.pattern[4:]}", re.I
 )
 _REPORTING = frozenset({"year", "period", "quarter", "timeperiod", "jahr", "annee", "ano", "anno"})
+_AMBIGUOUS = frozenset({"data", "time", "an"})
 _QUALIFIERS = frozenset({"report", "reporting", "reference", "ref", "fiscal", "as", "of", "end"})
 
 
@@ -65,10 +67,10 @@ def with_periods(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
 
 
 def is_period(column: Column) -> bool:
+    """By its header alone, as 'reporting year'; or by its cells, more readily with a hint."""
     words = set(words_of(column.header))
-    if column.key in PERIODS - {"data", "time", "an"} or (
-        words & PERIODS and words <= PERIODS | _QUALIFIERS and len(words) > 1
-    ):
+    qualified = len(words) > 1 and words & PERIODS and words <= PERIODS | _QUALIFIERS
+    if qualified or column.key in PERIODS - _AMBIGUOUS:
         return True
     sample = next(
         (text for text in map(column.text, range(min(column.cells.size, 50))) if text), ""
@@ -85,13 +87,13 @@ def is_period(column: Column) -> bool:
 def one_period(sheet: Sheet, keys: Sequence[Column]) -> Sheet:
     """Refuse a table that holds several periods, or scenarios, under the same `keys`."""
     entries = _combined(keys)
-    repeats = sheet.size - np.unique(entries).size
+    repeats = sheet.size - _count(entries)
     varying = [column for column in sheet.playing(PERIOD) if len(column.factorized()[1]) > 1]
     is_list = len(keys) > 1 and any(column.key in _REPORTING for column in varying)
-    if varying and (is_list or np.unique(_combined([*keys, *varying])).size > sheet.size - repeats):
+    if varying and (is_list or _count(_combined([*keys, *varying])) > sheet.size - repeats):
         raise sheet.error(_several(varying, "periods"))
-    if repeats >= max(sheet.size / 4, 2) and (telling := _telling_apart(sheet, entries)):
-        raise sheet.error(_several(telling, "sets of rows"))
+    if repeats >= sheet.size / 4 and (telling := _telling_apart(sheet, entries)):
+        raise sheet.error(_several(telling, "sets of rows") + _if_long(sheet, keys, telling))
     for column in varying:
         dates = listing(sorted(column.factorized()[1]))
         sheet = sheet.noting(f"its rows are not all of one {column.header} ({dates}).")
@@ -140,6 +142,11 @@ def matches(texts: Sequence[str], values: Sequence[str]) -> list[bool]:
     return [text in exact or bool(rest and rest & forms(text)) for text in texts]
 
 
+def _count(codes: Indices) -> int:
+    """How many are distinct. On a million codes, sorting is far quicker than `np.unique`."""
+    return 1 + int(np.count_nonzero(np.diff(np.sort(codes))))
+
+
 def _combined(columns: Sequence[Column]) -> Indices:
     """A number for each row, the same for rows that agree in all the columns."""
     combined = columns[0].factorized()[0]
@@ -163,6 +170,15 @@ def _telling_apart(sheet: Sheet, entries: Indices) -> list[Column]:
                 telling.append(column)
                 entries, distinct = finer, found.size
     return telling if distinct == sheet.size else []
+
+
+def _if_long(sheet: Sheet, keys: Sequence[Column], telling: Sequence[Column]) -> str:
+    """What tells a bank's rows apart may be the asset class."""
+    figures = [x for x in sheet.playing("") if x not in telling and is_number(x.text(0))]
+    if [key.role for key in keys] != ["bank"] or len(figures) != 1:
+        return ""
+    flag = quoted(f"asset={telling[-1].header},amount={figures[0].header}")
+    return f" If instead those are asset classes or items, add --columns {flag}."
 
 
 def _several(columns: Sequence[Column], what: str) -> str:

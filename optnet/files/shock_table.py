@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optnet.data.account import CLASS, LEFT_OUT, Unit
-from optnet.data.arrays import Floats, Indices
+from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.system import Holdings
 from optnet.errors import listing
 from optnet.files.amounts import with_zeros
@@ -26,9 +26,10 @@ from optnet.files.roles import (
 )
 from optnet.files.selection import one_period, select, with_periods
 from optnet.files.sums import aggregate_lines
+from optnet.files.words import is_total
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
-from optnet.sheets.units import unit_alone, unit_in_title, unit_of, without_unit
+from optnet.sheets.units import unit_alone, unit_of, units_in_title, without_unit
 
 ABOVE_ONE = "a fall of more than everything. Write 5% or 0.05 for five percent."
 # Under these roles a positive figure is a fall, is a rise, and is unsaid.
@@ -36,10 +37,14 @@ _FIGURES = ("decline", "change", "amount")
 
 
 class Classes(NamedTuple):
-    """The system's holdings, and the headers that their table has but the reading left out."""
+    """The system's holdings, and the headers that their table has but the reading left out.
+
+    If the user has `chosen` the classes, those were left out on purpose.
+    """
 
     holdings: Holdings
     left_out: Collection[str] = ()
+    chosen: bool = False
 
 
 def read_declines(
@@ -167,7 +172,7 @@ def _as_fractions(sheet: Sheet, role: str, key: str) -> Sheet:
     units = {unit_alone(text) for x in sheet.playing("unit") for text in x.factorized()[1] if text}
     if len(units) > 1:
         raise sheet.error("its rows are in several units. Write each as a fraction, or with %.")
-    default = next(iter(units), Unit()).over(unit_in_title(sheet.title, ratio=True))
+    default = next(iter([*units, *units_in_title(sheet.title, ratio=True)]), Unit())
     if default.ratio:
         unstated = (x for x in sheet.playing(role) if not unit_alone(x.below).ratio)
         sheet = sheet.swapping({x: replace(x, below=str(default)) for x in unstated})
@@ -214,14 +219,20 @@ def _both_readings(figure: Column) -> str:
     )
 
 
-def _without_unused(sheet: Sheet, labels: list[str], classes: Classes) -> tuple[Sheet, np.ndarray]:
+def _without_unused(sheet: Sheet, labels: list[str], classes: Classes) -> tuple[Sheet, Mask]:
     """Which labels are not those of columns that were left out of the holdings."""
     unused = positions(labels, list(classes.left_out)) >= 0
     unused &= positions(labels, classes.holdings.classes) < 0
-    if unused.all() or not unused.any():
-        return sheet, np.ones(len(labels), dtype=bool)
-    names = listing(f"'{labels[at]}'" for at in np.flatnonzero(unused))
-    return sheet.noting(f"left out {names}: it is not among the asset classes read."), ~unused
+    names = [labels[at] for at in np.flatnonzero(unused)]
+    if not names:
+        return sheet, ~unused
+    shown = listing(f"'{name}'" for name in names)
+    if unused.all() or not (classes.chosen or all(map(is_total, names))):
+        raise sheet.error(
+            f"it has a figure for {shown}, which was left out of the holdings. Name the asset "
+            "classes with --classes."
+        )
+    return sheet.noting(f"left out {shown}: it is not among the asset classes read."), ~unused
 
 
 def _match_classes(

@@ -109,8 +109,11 @@ def _as_table(source: object, holdings: Holdings, kind: str, column: str) -> tup
 
 
 def _classes(holdings: Holdings, reading: Reading) -> Classes:
-    tables = (table for table in reading.account if table.table == "holdings")
-    return Classes(holdings, [x.header for y in tables for x in y.columns if x.role == LEFT_OUT])
+    """The classes are in the holdings table, or else in the banks table."""
+    tables = [table for table in reading.account if table.table in ("banks", "holdings")][-1:]
+    left_out = [use.header for table in tables for use in table.columns if use.role == LEFT_OUT]
+    chosen = any(reading.layout(table.table, table.file).classes for table in tables)
+    return Classes(holdings, left_out, chosen)
 
 
 def _given_classes(holdings: Holdings, count: int, kind: str) -> list[str]:

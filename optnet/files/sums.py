@@ -21,9 +21,14 @@ class Sums(NamedTuple):
 
 def named_like(pattern: re.Pattern[str], labels: Sequence[str]) -> Mask:
     """Which labels match, found in one pass over a million of them."""
-    keys = [label[:80].casefold().replace("_", " ").replace("\n", " ") for label in labels]
-    found = {match[0] for match in pattern.finditer("\n".join(keys))}
-    return np.fromiter(map(found.__contains__, keys), bool, len(keys))
+    lines = "\n".join(labels)
+    if lines.count("\n") >= len(labels) or max(map(len, labels), default=0) > 80:
+        lines = "\n".join(label[:80].replace("\n", " ") for label in labels)
+    lines = lines.casefold().replace("_", " ")
+    found = {match[0] for match in pattern.finditer(lines)}
+    if not found:
+        return np.zeros(len(labels), dtype=bool)
+    return np.fromiter(map(found.__contains__, lines.split("\n")), bool, len(labels))
 
 
 def is_sum(line: Floats, parts: Floats, named: bool = True) -> bool:

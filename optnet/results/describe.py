@@ -7,6 +7,7 @@ from typing import TypedDict
 import pandas as pd
 
 from optnet.data.account import AMOUNTS, CLASS, LEFT_OUT, ColumnUse, TableAccount
+from optnet.data.arrays import Floats
 from optnet.errors import counted
 from optnet.results.base import Result
 from optnet.results.oddities import direct_losses, oddities, total_assets
@@ -47,27 +48,27 @@ class Description(Result):
         """Each asset class's sum over the banks."""
         if (holdings := self.system.holdings) is None:
             return {}
-        return dict(zip(holdings.classes, holdings.amounts.sum(axis=0).tolist(), strict=True))
+        return dict(zip(holdings.classes, map(_sum, holdings.amounts.T), strict=True))
 
     @property
     def equity(self) -> float | None:
-        return None if self.system.equity is None else float(self.system.equity.sum())
+        return None if self.system.equity is None else _sum(self.system.equity)
 
     @property
     def interbank_assets(self) -> float:
-        return float(self.system.totals.assets[: self.banks].sum())
+        return _sum(self.system.totals.assets[: self.banks])
 
     @property
     def interbank_liabilities(self) -> float:
-        return float(self.system.totals.liabilities[: self.banks].sum())
+        return _sum(self.system.totals.liabilities[: self.banks])
 
     @property
     def total_assets(self) -> float | None:
-        return None if (assets := total_assets(self.system)) is None else float(assets.sum())
+        return None if (assets := total_assets(self.system)) is None else _sum(assets)
 
     @property
     def direct_loss(self) -> float | None:
-        return None if (losses := direct_losses(self.system)) is None else float(losses.sum())
+        return None if (losses := direct_losses(self.system)) is None else _sum(losses)
 
     @cached_property
     def _odd(self) -> list[str]:
@@ -145,6 +146,11 @@ class Description(Result):
             **{name: getattr(self, name) for name in sums},
             "unit": str(self.system.unit) or None,
         }
+
+
+def _sum(values: Floats) -> float:
+    """To fifteen digits, so that 0.1 and 0.2 make 0.3."""
+    return float(f"{values.sum():.15g}")
 
 
 def _file_facts(table: TableAccount) -> FileFacts:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from optnet.data.arrays import Indices
@@ -21,8 +22,10 @@ from optnet.sheets.text import Text
 from optnet.sheets.words import header_key, unguard
 
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-# Few enough rows that their lists are freed before the garbage collector looks at them.
-_BATCH = 500
+_LONG_TEXT = 500_000
+
+# The cells, and how many each row has.
+_Split = tuple[NDArray[np.object_], Indices]
 
 
 class _Fit(NamedTuple):
@@ -34,7 +37,9 @@ class _Fit(NamedTuple):
 
 def split(decoded: Text, words: Collection[str]) -> Grid:
     """The cells, in the file's own rows. `words` are the headers that the reader knows."""
-    text, source = decoded.text.replace("\r\r\n", "\n"), decoded.origin.source
+    text, source = decoded.text, decoded.origin.source
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n")
     if declared := re.match(r'"?sep=([,;\t|])"?[,;]*(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -42,17 +47,10 @@ def split(decoded: Text, words: Collection[str]) -> Grid:
     if delimiter == " ":
         text = re.sub(r"[ \t]+", " ", text)
     require_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), source)
-    try:
-        written, lengths = _parse(text, delimiter, source, strict=True)
-    except InputError:
-        # Text after a closing quote is harmless, unless the quote ran on over other rows.
-        written, lengths = _parse(text, delimiter, source, strict=False)
-        if any("\n" in cell or "\r" in cell for cell in written):
-            raise
-    width = int(lengths.max(initial=0))
-    require_cells(width * lengths.size, source)
-    cells = np.full((lengths.size, width), "", dtype=object)
-    cells[np.arange(width) < lengths[:, None]] = written
+    quick = _long_and_even(text, delimiter, source) if len(text) > _LONG_TEXT else None
+    cells, lengths = quick or _any_shape(text, delimiter, source)
+    if "'" in text and re.search(r"'[=+\-@\t\r]", text):
+        cells = np.frompyfunc(unguard, 1, 1)(cells)
     origin = replace(decoded.origin, form=f"text, at {_NAMES[delimiter]}", delimiter=delimiter)
     return Grid(origin, cells, lengths, decoded.notes)
 
@@ -86,30 +84,72 @@ def _fit(sample: str, delimiter: str, words: Collection[str]) -> _Fit:
     return _Fit(headers if headers > 1 else 0, max(widths.values(), default=0))
 
 
-def _parse(
-    text: str, delimiter: str, source: str, strict: bool
-) -> tuple[NDArray[np.object_], Indices]:
-    """Every cell in one flat array, and how many each row has."""
-    reader = _reader(text, delimiter, strict)
+def _any_shape(text: str, delimiter: str, source: str) -> _Split:
+    try:
+        written, lengths = _parse(text, delimiter, source, strict=True)
+    except InputError:
+        # Text after a closing quote is harmless, unless the quote ran on over other rows.
+        written, lengths = _parse(text, delimiter, source, strict=False)
+        if any("\n" in cell or "\r" in cell for cell in written):
+            raise
+    width = max(lengths, default=0)
+    require_cells(width * len(lengths), source)
+    counts = np.array(lengths, dtype=np.intp)
+    cells = np.full((counts.size, width), "", dtype=object)
+    cells[np.arange(width) < counts[:, None]] = np.array(written, dtype=object)
+    return cells, counts
+
+
+def _parse(text: str, delimiter: str, source: str, strict: bool) -> tuple[list[str], list[int]]:
+    """Every cell in one flat list, and how many each row has."""
     cells: list[str] = []
     lengths: list[int] = []
-    while True:
-        batch: list[list[str]] = []
-        try:
-            batch.extend(itertools.islice(reader, _BATCH))
-        except csv.Error as error:
-            raise InputError(
-                f"{source}, row {len(lengths) + len(batch) + 1}: cannot be split into cells "
-                f"({error}). Look for a quotation mark that is not closed."
-            ) from None
-        if not batch:
-            break
-        lengths.extend(map(len, batch))
-        if len(lengths) % (200 * _BATCH) == 0:
-            announce(f"Read {len(lengths):,} rows of {source}")
-        stripped = list(map(str.strip, itertools.chain.from_iterable(batch)))
-        shared: dict[str, str] = {}  # Long files repeat few values; sharing them saves most memory.
-        cells.extend(map(shared.setdefault, stripped, stripped))
-    if re.search(r"'[=+\-@\t\r]", text):
-        cells = list(map(unguard, cells))
-    return np.fromiter(cells, object, len(cells)), np.array(lengths, dtype=np.intp)
+    shared: dict[str, str] = {}  # Long files repeat few values; sharing them saves most memory.
+    try:
+        for row in _reader(text, delimiter, strict):
+            stripped = list(map(str.strip, row))
+            cells += map(shared.setdefault, stripped, stripped)
+            lengths.append(len(row))
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, row {len(lengths) + 1}: cannot be split into cells ({error}). Look for a "
+            "quotation mark that is not closed."
+        ) from None
+    return cells, lengths
+
+
+def _long_and_even(text: str, delimiter: str, source: str) -> _Split | None:
+    """pandas' quicker parser serves where each line is a row, no wider than the first few."""
+    lines = text.count("\n") + (not text.endswith("\n"))
+    try:
+        first = [len(row) for row in itertools.islice(_reader(text[:_LONG_TEXT], delimiter), 200)]
+    except csv.Error:
+        return None
+    width = max(first)
+    if not 0 < width < 1000 or ("\r" in text and text.count("\r") != text.count("\r\n")):
+        return None
+    require_cells(width * lines, source)
+    announce(f"Reading {lines:,} rows of {source}")
+    packed = io.BytesIO(text.encode("utf-8", "replace"))
+    try:
+        frame = pd.read_csv(
+            packed,
+            sep=delimiter,
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except ValueError:
+        return None
+    if len(frame) != lines:
+        return None
+    cells = frame.to_numpy()
+    if not text.isascii() or any(
+        space in text for space in " \t" if space != delimiter or '"' in text
+    ):
+        cells = np.frompyfunc(str.strip, 1, 1)(cells)
+    lengths = np.full(lines, width)
+    lengths[: len(first)] = first
+    return cells, lengths

@@ -1,5 +1,6 @@
 """Finding the table among a file's titles, notes, blank lines and row numbers."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -36,22 +37,26 @@ def under_header(table: Grid | Sheet, words: Collection[str]) -> Sheet:
 
 def _locate(grid: Grid, words: Collection[str]) -> Sheet:
     source, cells = grid.origin.source, grid.cells
-    widths = (cells != "").sum(axis=1)
+    # Among texts alone, truth is the quicker test; a workbook's 0.0 would fail it.
+    widths = (cells != "" if grid.lengths is None else cells.astype(bool)).sum(axis=1)
     filled = np.flatnonzero(widths)
     if not filled.size:
         raise InputError(f"{source} is empty. It needs a header row and one row per entry.")
     top = _header_row({at: cells[at].tolist() for at in filled[:200].tolist()}, words)
     header = [as_text(cell) for cell in cells[top]]
     below = filled[filled > top]
-    notes = _notes(grid, below, header)
+    notes = _notes(grid, below, widths[below], header)
     body = below[~np.isin(below, notes)]
     if not body.size:
         raise InputError(f"{source} has a header but no rows. Add one row per entry.")
     if _has_row_names(grid, top, body):
         header = ["", *header[:-1]]
     rows = body + 1
-    columns = (Column(name, cells[body, at], rows) for at, name in enumerate(header))
-    around = cells[np.concatenate([filled[filled < top], notes[:20]])].ravel().tolist()
+    units = _units_above(cells[top - 1].tolist() if top else [""] * len(header))
+    unbroken = body[-1] - body[0] + 1 == body.size
+    table = cells[body[0] : body[-1] + 1] if unbroken else cells[body]
+    columns = (Column(name, table[:, at], rows, units[at]) for at, name in enumerate(header))
+    around = cells[np.concatenate([filled[filled < top - any(units)], notes[:20]])].ravel().tolist()
     title = " ; ".join(as_text(cell) for cell in around if cell != "")
     sheet = Sheet(grid.origin, tuple(columns), title, grid.notes)
     if above := filled[filled < top].tolist():
@@ -65,6 +70,14 @@ def _locate(grid: Grid, words: Collection[str]) -> Sheet:
     if grid.origin.delimiter == " ":
         sheet = sheet.faulting(_uneven(rows, widths[body], widths[top]))
     return sheet.checked()
+
+
+def _units_above(row: Row) -> list[str]:
+    """A row of several units over the header. Each holds up to the next, as merged cells do."""
+    texts = [as_text(cell) for cell in row]
+    if len({unit_alone(text) for text in texts} - {Unit()}) < 2:
+        return [""] * len(texts)
+    return list(itertools.accumulate(texts, lambda before, text: text or before))
 
 
 def _width(row: Row) -> int:
@@ -104,16 +117,16 @@ def _is_comment(row: Row) -> bool:
     return isinstance(row[0], str) and row[0].startswith("#") and len(row[0]) > 8
 
 
-def _notes(grid: Grid, below: Indices, header: list[str]) -> Indices:
+def _notes(grid: Grid, below: Indices, widths: Indices, header: list[str]) -> Indices:
     """The rows that hold a note, repeat the header, or follow the last figures and a blank line."""
     cells = grid.cells
     last = next((at for at in below[::-1] if _has_number(cells[at, 1:])), len(cells))
     tail = below[below > last]
     footer = tail[tail - last > np.arange(1, tail.size + 1)]
-    leads = cells[below, (cells != "").argmax(axis=1)[below]].tolist()
-    suspect = {x for x in set(leads) if x in header[:2] or _NOTE.match(as_text(x)[:300])}
-    rows = below[np.fromiter(map(suspect.__contains__, leads), bool, below.size)].tolist()
-    notes = [at for at in rows if _is_note(cells[at].tolist(), header)]
+    # In the midst of a long table, a note leaves some cells blank, or repeats the header.
+    suspect = (widths < np.median(widths)) | (cells[:, 0] == (header[0] or None))[below]
+    suspect[:200] = suspect[-200:] = True
+    notes = [at for at in below[suspect].tolist() if _is_note(cells[at].tolist(), header)]
     return np.union1d(footer, notes).astype(np.intp)
 
 
@@ -162,7 +175,9 @@ def _lift_second_header(sheet: Sheet) -> Sheet:
     if not (units or unlabelled or len(set(over_figures)) == len(over_figures) > 1):
         return sheet
     row = sheet.columns[0].rows[0]
-    lifted = (replace(x, below=text) for x, text in zip(sheet.columns, first, strict=True))
+    lifted = (
+        replace(x, below=text or x.below) for x, text in zip(sheet.columns, first, strict=True)
+    )
     sheet = sheet.with_columns(lifted).keep(np.arange(1, sheet.size))
     return sheet.noting(f"row {row} was read as the columns' units or descriptions.")
 

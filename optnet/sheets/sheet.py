@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from optnet.data.account import FRAME, Note, Unit
@@ -86,7 +87,7 @@ class Column:
         return header_key(self.header)
 
     def texts(self) -> list[str]:
-        return [x if isinstance(x, str) else as_text(x) for x in self.cells.tolist()]
+        return _texts(self.cells)
 
     def factorized(self) -> tuple[Indices, list[str]]:
         """Each cell's position among the distinct texts, and those texts, in their first order."""
@@ -94,10 +95,15 @@ class Column:
 
     @cached_property
     def _factorized(self) -> tuple[Indices, list[str]]:
-        cells = self.cells.tolist()
-        position: dict[str, int] = {}
-        code = {x: position.setdefault(as_text(x), len(position)) for x in dict.fromkeys(cells)}
-        return np.fromiter(map(code.__getitem__, cells), np.intp, len(cells)), list(position)
+        codes, distinct = pd.factorize(self.cells)
+        if (codes < 0).any():
+            codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
+        texts = _texts(distinct)
+        if len(set(texts)) == len(texts):
+            return codes, texts
+        # The number 7 and the text '7' are one label.
+        position = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+        return np.array([position[text] for text in texts], dtype=np.intp)[codes], list(position)
 
     def text(self, at: int) -> str:
         return as_text(self.cells[at])
@@ -186,6 +192,11 @@ class Sheet:
 
     def error(self, text: str) -> InputError:
         return InputError(f"{self.source}: {text}")
+
+
+def _texts(cells: CellArray) -> list[str]:
+    listed: list[str] = cells.tolist()
+    return listed if set(map(type, listed)) == {str} else list(map(as_text, listed))
 
 
 def as_text(cell: object) -> str:

@@ -16,11 +16,12 @@ from optnet.sheets.units import CURRENCIES, unit_alone, unit_of
 # Names the row at a position, for a message.
 Owner = Callable[[int], str]
 
-_PLAIN = re.compile(r"[0-9\n.,+\-eE]*")
+_PLAIN = b"0123456789\n.,+-eE"
 _HUGE_EXPONENT = re.compile(r"[eE][-+]?\d{3}")
-# A mark that cannot be one of thousands: what follows it, or what is before it, rules that out.
-_DECISIVE = re.compile(r"(?m)^.*(?:[.,](?!\d{3}$)|(?:\d{4}|(?<!\d)0\d*|(?<!\d))[.,]).*$")
-_MARKED = re.compile(r"(?m)^.*[.,].*$")
+# A mark that cannot be one of thousands, by the digits after it or by those before it.
+_DECISIVE = re.compile(
+    r"(?m)[.,](?:(?!\d{3}$)|(?<=\d{4}.)|(?<![1-9].)(?<![1-9]\d.)(?<![1-9]\d\d.))"
+)
 _USUAL_BLANKS = frozenset(x for blank in numbers.BLANKS for x in (blank, blank.upper(), "NaN"))
 
 
@@ -111,37 +112,44 @@ def _written(column: Column) -> _Written:
         return _Written(column.cells.astype(float), np.empty(0, np.intp), [], "", ())
     cells = column.cells.tolist()
     values = np.full(len(cells), np.nan)
-    is_text = np.ones(len(cells), dtype=bool)
-    if set(map(type, cells)) != {str}:
-        is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
-        values[~is_text] = column.cells[~is_text]
-    if not _USUAL_BLANKS.isdisjoint(cells):
-        is_text &= np.array([cell not in _USUAL_BLANKS for cell in cells], dtype=bool)
-    where = np.flatnonzero(is_text)
+    if plain := _plain(values, np.arange(len(cells)), cells):
+        return plain
+    is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+    values[~is_text] = column.cells[~is_text]
+    where = np.flatnonzero(is_text & [cell not in _USUAL_BLANKS for cell in cells])
     texts = column.cells[where].tolist()
-    lines = "\n".join(texts)
-    plain = _plain_numbers(texts, lines)
-    if plain is None:
-        return _Written(values, where, texts, None, dict.fromkeys(texts))
-    values[where] = plain
-    mark = "," if "," in lines else "." if "." in lines else ""
-    sample = (_DECISIVE.search(lines) or _MARKED.search(lines)) if mark else None
-    return _Written(values, where, texts, mark, [sample[0]] if sample else [])
+    return _plain(values, where, texts) or _Written(
+        values, where, texts, None, dict.fromkeys(texts)
+    )
 
 
-def _plain_numbers(texts: list[str], lines: str) -> Floats | None:
-    """The quick way through a long column, which Python's own `float` can read."""
-    if not _PLAIN.fullmatch(lines) or ("," in lines and "." in lines):
-        return None
-    if _HUGE_EXPONENT.search(lines) or max(map(len, texts), default=0) > numbers.MAX_DIGITS:
-        return None
-    if "," in lines:
-        texts = [text.replace(",", ".") for text in texts]
+def _plain(values: Floats, where: Indices, texts: list[str]) -> _Written | None:
+    """The quick way through a long column, if Python's own `float` can read all of it."""
     try:
-        values: Floats = np.fromiter(map(float, texts), float, len(texts))
-    except ValueError:
+        lines = "\n".join(texts)
+        if not _is_plain(lines):
+            return None
+        pointed = [text.replace(",", ".") for text in texts] if "," in lines else texts
+        # Adding zero makes minus zero plain zero.
+        values[where] = np.fromiter(map(float, pointed), float, len(texts)) + 0.0
+    except (TypeError, ValueError):
         return None
-    return values + 0.0  # Minus zero is zero.
+    mark = "," if "," in lines else "." if "." in lines else ""
+    if not mark:
+        return _Written(values, where, texts, mark, [])
+    at = decisive.start() if (decisive := _DECISIVE.search(lines)) else lines.index(mark)
+    return _Written(values, where, texts, mark, [texts[lines.count("\n", 0, at)]])
+
+
+def _is_plain(lines: str) -> bool:
+    """Whether there are only digits, signs and one kind of mark, all within the limits."""
+    data = lines.encode("ascii")
+    if data.translate(None, _PLAIN) or (b"," in data and b"." in data):
+        return False
+    if (b"e" in data or b"E" in data) and _HUGE_EXPONENT.search(lines):
+        return False
+    ends = np.flatnonzero(np.frombuffer(b"\n" + data + b"\n", np.uint8) == ord("\n"))
+    return bool(np.diff(ends).max() <= numbers.MAX_DIGITS + 1)
 
 
 def _under(mark: str, part: _Written, read: dict[str, Readings]) -> tuple[Floats, Mask, Mask]:

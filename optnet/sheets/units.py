@@ -15,16 +15,16 @@ def _table(groups: dict[int, str]) -> dict[str, int]:
 
 _POWERS = _table(
     {
-        3: "k thousand thousands thous thou ths thsd tsd tausend millier milliers miles migliaia "
-        "milhares duizend tys tis tusen tuhat ezer тыс тис 千 천 000 000s 1000 1000s",
+        3: "k thousand thousands thous thou th ths thsd tsd tausend millier milliers miles "
+        "migliaia milhares duizend tys tis tusen tuhat ezer тыс тис 千 천 000 000s 1000 1000s",
         4: "万 萬",
         5: "lakh lakhs",
         6: "m mm mn mln mio mill million millions millionen millones milioni milhoes miljoen "
         "miljoner millioner milyon milj млн 百万 百萬 백만",
         7: "crore crores",
         8: "亿 億 억",
-        9: "b bn bln bil bio billion billions mrd md mds mld mdr mia milliard milliards milliarden "
-        "miliardi miljard miljarder milliarder milyar bilhoes млрд 十亿 十億 십억",
+        9: "b bn bln bil bill bio billion billions mrd md mds mld mdr mia milliard milliards "
+        "milliarden miliardi miljard miljarder milliarder milyar bilhoes млрд 十亿 十億 십억",
         12: "tn trn trillion trillions трлн 兆 万亿",
     }
 )
@@ -66,6 +66,7 @@ _BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]")
 _LAST_BRACKETS = re.compile(r"\s*[(\[（][^()\[\]（）]*[)\]）]\s*\**$")
 _TOKEN = re.compile(
     r"basis[ _]points?|per[ _]cent|points? de base|us\$|[€$£¥₹%‰円元원]"
+    r"|(?:cet|tier|stage|level|class|at|t)[ _]?[1-3](?![\d.%])|10\^\d\d?|1e\+?\d\d?"
     r"|1[,.' ]000s?|\d+(?:\.\d+)?s?|(?:(?![円元원])[^\W\d_])+",
     re.IGNORECASE,
 )
@@ -93,17 +94,19 @@ def unit_alone(text: str) -> Unit:
     return unit_of(text) if _BRACKETS.search(text[:_LONGEST]) else Unit()
 
 
-def unit_in_title(title: str, ratio: bool = False) -> Unit:
-    """The scale in 'Balance sheets, in EUR million'; or with `ratio`, that in 'Falls, in %'."""
-    tokens = _tokens(title[:2000])
-    for at, (before, word) in enumerate(zip(["", *tokens], tokens, strict=False)):
-        if not _word(word).power or _word(word).ratio != ratio or _is_quantity(before):
-            continue
-        near = [x for x in tokens[max(at - 1, 0) : at + 4] if _word(x).ratio == ratio]
-        unit = _read(near)
-        if unit.power and (ratio or len(word) > 5 or unit.currency or before in _FILLERS):
-            return unit
-    return Unit()
+def units_in_title(title: str, ratio: bool = False) -> list[Unit]:
+    """The scales in 'Balance sheets, in EUR million'; or with `ratio`, those in 'Falls, in %'."""
+    found: dict[int, Unit] = {}
+    for phrase in re.split(r"[;:,()\[\]]| and ", title[:2000]):
+        tokens = [x for x in _tokens(phrase) if _word(x).ratio == ratio or not _is_unit(x)]
+        for at, (before, word) in enumerate(zip(["", *tokens], tokens, strict=False)):
+            if not _word(word).power or _is_quantity(before):
+                continue
+            unit = _read(tokens[max(at - 1, 0) : at + 4])
+            if unit.power and (ratio or len(word) > 5 or unit.currency or before in _FILLERS):
+                found.setdefault(unit.power, unit)
+                break
+    return list(found.values())
 
 
 @lru_cache(maxsize=4096)
@@ -138,6 +141,8 @@ def _word(word: str) -> Unit:
     """What one word says of a unit. 'TEUR' and 'EURm' give both currency and scale."""
     if word in _POWERS:
         return Unit(power=_POWERS[word])
+    if power := re.fullmatch(r"(?:10\^|1e\+?)(\d+)", word):
+        return Unit(power=int(power[1]))
     if word in _RATIOS:
         return Unit(power=_RATIOS[word], ratio=True)
     if word in CURRENCIES:
@@ -156,7 +161,7 @@ def _is_unit(word: str) -> bool:
 
 def _is_quantity(word: str) -> bool:
     """A number before a unit makes it a threshold, as in 'over 80%'. A year does not."""
-    return word[:1].isdecimal() and not re.fullmatch(r"(19|20)\d\d|1?000s?", word)
+    return word[:1].isdecimal() and not re.fullmatch(r"(19|20)\d\d|1?000s?|10\^.*|1e.*", word)
 
 
 def _read(tokens: list[str]) -> Unit:
@@ -192,7 +197,22 @@ def _unit_start(header: str) -> int:
         return len(header)
     # A lone short word is a unit only where it cannot be a label, as it is in 'Class M'.
     lone = len(tail) == 1 and tail[0] not in CURRENCIES
-    if lone and tail[0] in ("b", "m", "k", "mm", "md", "mia", "bio", "pb", "pp", "1000", "000"):
+    if lone and tail[0] in (
+        "b",
+        "m",
+        "k",
+        "mm",
+        "md",
+        "mia",
+        "bio",
+        "bill",
+        "mill",
+        "th",
+        "pb",
+        "pp",
+        "1000",
+        "000",
+    ):
         marked = header.endswith(("_m", "_k", "_mm", "'000", "’000", ", m"))
         return matches[first].start() if marked else len(header)
     return matches[first].start()
