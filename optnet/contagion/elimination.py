@@ -7,8 +7,9 @@ import numpy as np
 
 from optnet.data.arrays import Indices, Mask, Numbers
 from optnet.data.economy import Economy
+from optnet.data.fitting import SMALL
 
-MOST_BANKS = 130
+MOST_BANKS = SMALL
 
 
 def depended_on(economy: Economy, banks: Mask, through: Mask) -> Mask:

@@ -55,8 +55,9 @@ class Economy(Sheets):
             reserve = 10.0 ** np.ceil(np.log10(worth) + 3)
             external, shocked = np.append(external, reserve), np.append(shocked, reserve)
             equity = np.append(equity, reserve / 10)
-        lent = network.lending if network else totals.assets
-        borrowed = network.borrowing if network else totals.liabilities
+        lent, borrowed = totals.assets, totals.liabilities
+        if network and loans.totals is None:
+            lent, borrowed = network.lending, network.borrowing
         sheets = Sheets(external, shocked, external + lent, equity, borrowed)
         scenario.rule.require_solvable(system, sheets)
 
@@ -141,9 +142,9 @@ class Economy(Sheets):
         lent, borrowed = self.loans.sums
         with exactly():
             amounts = decimals(holdings.amounts)
-            if (rest_of := getattr(holdings, "rest_of", None)) is not None:
+            if holdings.rest_of is not None:
                 listed = amounts[:, :-1].sum(axis=1) * over + lent[:size]
-                rest = np.maximum(decimals(rest_of) * over - listed, 0)
+                rest = np.maximum(decimals(holdings.rest_of) * over - listed, 0)
                 amounts = amounts * over
                 amounts[:, -1] = np.where(holdings.amounts[:, -1] > 0, rest, 0)
             else:

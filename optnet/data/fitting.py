@@ -19,7 +19,11 @@ from optnet.data.totals import Totals
 
 Cell = tuple[int, int]
 
+# The most by which a loan is adjusted to meet a borrower's total, as a share of that loan. In a
+# system small enough to be solved in fractions it may be more: a tiny loan beside huge ones.
 _MOST_BLUR = 1e-8
+_MOST_BLUR_IF_SMALL = 1e-3
+SMALL = 130
 _SIMPLE_LINKS = 10_000
 _SIMPLE_DENOMINATOR = 10_000
 
@@ -68,6 +72,16 @@ def exact_cell(network: Network, lender: int, borrower: int, amount: float) -> D
     return Decimal(repr(amount))
 
 
+def likely_blur(network: Network, totals: Totals) -> float:
+    """A generous guess at a fit's `blur`, from floats alone."""
+    blur = 100 * float(totals.errors(network).max())
+    amounts = np.concatenate([totals.assets, totals.liabilities])
+    if len(totals.banks) <= SMALL and amounts.any():
+        # The rounding of the largest total may have to pass through the smallest.
+        blur += 1e-15 * amounts.max() / amounts[amounts > 0].min()
+    return min(blur, _MOST_BLUR_IF_SMALL)
+
+
 def fit(network: Network, totals: Totals) -> Fit:
     """Adjust no known cell, open no new link, and change no loan by more than a hair.
 
@@ -84,7 +98,7 @@ def fit(network: Network, totals: Totals) -> Fit:
             return simple
         cells = _largest_first(network, totals.known)
         on_tree = _measured(_along_tree(cells, short.copy()), over, cells)
-        if on_tree.blur <= _MOST_BLUR:
+        if on_tree.blur <= (_MOST_BLUR_IF_SMALL if len(network.banks) <= SMALL else _MOST_BLUR):
             return on_tree
         return _measured(_along_rows(cells, short), over, cells)
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from optnet.data.arrays import Decimals, exactly
-from optnet.data.fitting import Fit, exact_cell, exact_totals, fit
+from optnet.data.fitting import Fit, exact_cell, exact_totals, fit, likely_blur
 from optnet.data.network import Network
 from optnet.data.totals import Totals
 
@@ -45,10 +45,9 @@ class Loans:
 
     @cached_property
     def likely_blur(self) -> float:
-        """A generous guess at `blur`, from floats alone."""
         if self.network is None or self.totals is None:
             return 0.0
-        return 100 * float(self.totals.errors(self.network).max())
+        return likely_blur(self.network, self.totals)
 
     @cached_property
     def sums(self) -> tuple[Decimals, Decimals]:

@@ -41,15 +41,16 @@ class Ascent:
         return self.start + passed
 
     def rise(self, x: Floats, exposure: Floats, tolerance: Floats, share: float) -> Reached:
-        """Sweep up from a point below the solution, until no bank would move by more than
-        `tolerance` plus this share of its distance. Where sweeps crawl, a direct solve takes over.
+        """Sweep up from a point below the solution, until each bank is at 1, or its line is ahead
+        of it by at most `tolerance` + share·x. Where sweeps crawl, a direct solve takes over.
         """
         waypoints: list[Floats] = []
         moving, sweeps, solves = None, 0, 0
         while True:
-            following = np.maximum(np.minimum(self._line(exposure), 1), x)
-            if (following - x <= tolerance + share * x).all() or solves > _MOST_SOLVES:
+            line = self._line(exposure)
+            if ((line - x <= tolerance + share * x) | (x == 1)).all() or solves > _MOST_SOLVES:
                 return Reached(x, exposure, waypoints)
+            following = np.maximum(np.minimum(line, 1), x)
             count = np.count_nonzero(following)
             if moving is not None and count > moving:
                 waypoints.append(x)

@@ -28,8 +28,7 @@ class DebtRule(Rule):
 
     def require_solvable(self, system: System, sheets: Sheets) -> None:
         banks, debts = system.totals.banks, np.maximum(sheets.debts, 0)
-        # A rebuilt network may be over a bank's total by its tolerance.
-        rounding = 1e-14 * sheets.total + np.maximum(sheets.borrowed - system.totals.liabilities, 0)
+        rounding = 1e-14 * sheets.total
         faults = [
             f"Bank {banks[bank]} owes other banks {sheets.borrowed[bank]:.12g}, but all its debts "
             f"(total assets less equity) are only {sheets.debts[bank]:.12g}."
