@@ -8,6 +8,7 @@ import numpy as np
 from optnet import models
 from optnet.bounds.envelope import Envelope
 from optnet.contagion.cascade import Equilibrium, equilibrium
+from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network
@@ -45,8 +46,8 @@ class Witnesses:
 
     def consider(self, network: Network) -> Equilibrium:
         base = self.bounds.economy
-        found = equilibrium(Economy.of(base.system, network, base.scenario))
-        values, open_question = found.last.values, ~(self.bounds.always | self.bounds.never)
+        found = equilibrium(Economy.of(base.system, network, base.scenario), self.bounds.case)
+        values, open_question = found.last.margin, ~(self.bounds.always | self.bounds.never)
         self.lowest, self.highest = (
             np.minimum(self.lowest, values),
             np.maximum(self.highest, values),
@@ -78,7 +79,7 @@ class Witnesses:
     ) -> None:
         """Lend from the banks that matter most to the weakest, or strongest, and value anew."""
         economy = found.economy
-        extreme = self.bounds.floor if fail else next(reversed(self.bounds.ceilings), None)
+        extreme = self.bounds.bound(-1 if fail else 1)
         hoped = extreme.values if extreme and attempt % 2 else found.last.values
         for _ in range(_ALTERNATIONS):
             banks = None if banks is None else banks[self.undecided[banks]]
@@ -87,8 +88,11 @@ class Witnesses:
             if banks is None:
                 # A loss grows most where it lands on a bank that borrows much.
                 influence = self.totals.liabilities / economy.total
-            else:
+            elif isinstance(found.engine, Valuation):
                 influence = found.engine.influence(banks)
+            else:
+                influence = self.totals.liabilities / economy.total
+                influence[banks] += 1
             if attempt > 1:
                 influence = influence * self.noise.lognormal(0, 0.5, economy.size)
                 hoped = hoped + self.noise.normal(0, hoped.std() / 4, economy.size)

@@ -13,9 +13,10 @@ from optnet.bounds.witnesses import Witnesses
 from optnet.data.arrays import Floats, Mask
 from optnet.data.network import Network
 from optnet.errors import counted
-from optnet.proofs.scope import scenario_words
+from optnet.proofs.claim import Claim
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
+from optnet.results.envelopes import envelope_claim, envelope_scope
 from optnet.results.table import Table
 from optnet.results.wording import assumed
 
@@ -68,23 +69,30 @@ class Bounds(Result):
         """Each bank's equity value: proved outer bounds, beside the extremes found."""
         bounds, found = self._envelope, self._found
         masks: list[Mask] = [bounds.always, found.depends, found.undecided, bounds.never]
-        floor, ceiling = self._outer
-        ranges = {"at_least": floor, "lowest_found": found.lowest}
-        ranges |= {"highest_found": found.highest, "at_most": ceiling}
-        equity = bounds.economy.equity
+        least, most = bounds.margins()
+        margins = {"threshold": np.zeros(least.size), "at_least": least}
+        margins |= {"lowest_found": found.lowest, "highest_found": found.highest, "at_most": most}
         return by_bank(
             self.system,
             status=np.select(masks, [status.replace("_", " ") for status in STATUSES], ""),
-            threshold=equity * bounds.economy.threshold,
-            **{key: np.where(np.isfinite(x), equity * x, np.nan) for key, x in ranges.items()},
+            **{key: self._equity_at(margin) for key, margin in margins.items()},
         )
+
+    def _equity_at(self, margin: Floats) -> Floats:
+        economy, margin = self._envelope.economy, np.where(np.isfinite(margin), margin, np.nan)
+        return economy.rule.equity(economy, economy.terms.barrier + margin * economy.total)
 
     @property
     def total_loss(self) -> Mapping[str, float | None]:
         """The fall in all banks' total value: proved outer bounds, beside the extremes found."""
+        economy = self._envelope.economy
         most, least = (
-            float((self._envelope.economy.total * (1 - x))[: len(self.system.banks)].sum())
-            for x in self._outer
+            float(
+                (economy.total * (1 - margin) - economy.terms.barrier)[
+                    : len(self.system.banks)
+                ].sum()
+            )
+            for margin in self._envelope.margins()
         )
         return {
             "at_least": least if np.isfinite(least) else None,
@@ -94,38 +102,21 @@ class Bounds(Result):
         }
 
     @cached_property
-    def _outer(self) -> tuple[Floats, Floats]:
-        bounds = self._envelope
-        unknown = np.full(bounds.economy.size, np.nan)
-        ceiling = bounds.ceilings[-1].values if bounds.ceilings else unknown
-        return bounds.floor.values if bounds.floor else unknown, ceiling
+    def claims(self) -> list[Claim]:
+        claims = [envelope_claim(self._envelope)]
+        if self.depends:
+            fact = (
+                f"Among those networks, {counted(len(self.depends), 'bank')} each fail in one "
+                "witness and survive in another"
+            )
+            claims.append(Claim(fact, envelope_scope(self._envelope), "found"))
+        return claims
 
     @property
     def conclusion(self) -> str:
-        always, depends, undecided, never = (len(getattr(self, status)) for status in STATUSES)
-        return (
-            f"Of {len(self.system.banks):,} banks in {self.system.label} "
-            f"{scenario_words(self.system, self._envelope.economy.scenario)}, {always:,} fail in every "
-            f"network that fits the totals and {never:,} in none. For {depends:,} it depends on "
-            f"the network, and {undecided:,} {'is' if undecided == 1 else 'are'} undecided."
-        )
-
-    @property
-    def proved(self) -> list[str]:
-        verdict = self._envelope.verdict
-        lines = [
-            verdict.reason
-            if verdict
-            else "The first two lists hold by floating-point inequalities with a margin for "
-            "rounding. At this size their certificate is not checked unless you ask for it."
-        ]
-        if self.depends:
-            lines.append(
-                "Each bank that depends fails in one witness network and survives in another."
-            )
-        if self.undecided:
-            lines.append("An undecided bank has neither a proof nor both witnesses.")
-        return lines
+        undecided = len(self.undecided)
+        left = f"{undecided:,} {'is' if undecided == 1 else 'are'} undecided."
+        return " ".join([*self.proved, left])
 
     @property
     def assumptions(self) -> list[str]:

@@ -54,13 +54,9 @@ def stress(
             found = equilibrium(Economy.of(job.system, source.network, scenario).sharpened(), case)
             checks = verified(found, job.options)
             runs.append(Cascade(job.system, source.name, found, *checks, settings=shown))
-        if (
-            names != [GIVEN]
-            and case == "best"
-            and not (scenario.rule.debt or found.economy.forced.any())
-        ):
+        if names != [GIVEN]:
             announce("Bounding the result over all networks")
-            bounds.append(envelope(Economy.of(job.system, None, scenario)))
+            bounds.append(envelope(Economy.of(job.system, None, scenario), case))
     networks = [network for group in tried.values() for network in group]
     return Stress(first.system, tuple(runs), tuple(bounds), networks, settings=shown)
 
