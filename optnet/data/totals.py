@@ -13,7 +13,7 @@ from optnet.data.balance import ROUNDED, Whole, as_typed
 from optnet.data.network import Cells, Network, SparseNetwork
 from optnet.data.residual import Residual
 from optnet.data.transport import Support
-from optnet.errors import InfeasibleError, InputError, listing, require_choice
+from optnet.errors import InfeasibleError, InputError, listing, notify, require_choice
 
 TOLERANCE = 1e-9
 BALANCES = ("scale", "outside")
@@ -93,7 +93,8 @@ class Totals:
         """The same totals with some cells fixed. Conflicting knowledge is refused."""
         lock(*known)
         totals = replace(self, known=known)
-        _ = totals.residual
+        if totals.residual.adjusted:
+            totals._notify_of_moves()
         return totals
 
     @cached_property
@@ -147,6 +148,23 @@ class Totals:
         shares = np.divide(miss, wanted, out=(miss > 0).astype(float), where=wanted > 0)
         largest: Floats = shares.max(axis=0)
         return largest
+
+    def _notify_of_moves(self) -> None:
+        """Name the total that moved most to fit the known cells, unless floats explain that."""
+        lend, borrow = self.residual.floats()
+        np.add.at(lend, self.known.lender, self.known.amount)
+        np.add.at(borrow, self.known.borrower, self.known.amount)
+        typed = np.concatenate([self.assets, self.liabilities])
+        moves = np.abs(np.concatenate([lend, borrow]) - typed)
+        moves[moves <= _DUST * typed] = 0
+        if moves.any():
+            side, bank = divmod(int(moves.argmax()), len(self.banks))
+            notify(
+                "No network has exactly these totals and known cells. The difference was taken for "
+                f"rounding, and totals were moved by up to {moves.max():.3g} (the "
+                f"{('lending', 'borrowing')[side]} of bank {self.banks[bank]}). Results hold for "
+                "the moved totals. If that amount matters, correct the known cells."
+            )
 
     def _checked(self, source: str) -> Totals:
         """Refuse totals that no network fits, and find the hub if there is one."""

@@ -8,6 +8,7 @@ from optnet.data.system import System
 from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim, Ground
 from optnet.proofs.scope import scenario_words, totals_words
+from optnet.reconstruction.source import GIVEN
 from optnet.results.cascade import Cascade
 from optnet.results.envelopes import envelope_counts, envelope_ground, envelope_scope
 from optnet.results.run_claims import weakest
@@ -117,9 +118,11 @@ def _merged(scopes: Sequence[Mapping[str, object]]) -> dict[str, object]:
 
 def _networks(runs: Sequence[Cascade]) -> str:
     methods = list(dict.fromkeys(run.method for run in runs))
+    named = f"each of the networks tried ({', '.join(methods)})"
     if len(methods) == 1:
-        return f"the {methods[0]} network"
-    return f"each of the networks tried ({', '.join(methods)})"
+        named = f"the {methods[0]} network"
+    totals = " or ".join(sorted({totals_words(run.system.totals) for run in runs}))
+    return named if methods == [GIVEN] or totals == "the totals" else f"{named} for {totals}"
 
 
 def _named(system: System, banks: set[str]) -> str:
