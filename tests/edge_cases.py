@@ -60,7 +60,8 @@ def made_up(kind, stream):
     external = []
     for sheet, lent, owed in zip(sheets, lend, borrow, strict=True):
         unit = max(lent, owed, 1) if kind != "ties" and stream.random() < 0.7 else 1
-        equity = Decimal(repr(float(unit * Decimal(stream.choice("1 1 2 0.5 0.3 0 -1".split())))))
+        share = Decimal(stream.choice(["1", "1", "2", "0.5", "0.3", "0", "-1"]))
+        equity = Decimal(repr(float(unit * share)))
         spare = stream.choice([0, 0, 5, 10] if equity > 0 and kind != "17 digits" else [2, 10])
         held = max(owed + max(equity, 0) + spare * unit - lent, 0)
         external.append(Decimal(repr(float(held))))
@@ -86,7 +87,8 @@ def systems(kind, seed, folder):
     while True:
         files, balance = made_up(kind, stream)
         books = Books.read(files, balance)
-        if all(a + b <= sum(books.lend) for a, b in zip(books.lend, books.borrow, strict=True)):
+        most = max(a + b for a, b in zip(books.lend, books.borrow, strict=True))
+        if most <= sum(books.lend) and (not books.known or books.vertices):
             break
     for stale in folder.glob("*.csv"):
         stale.unlink()
@@ -99,7 +101,7 @@ def systems(kind, seed, folder):
 def hold_links(books, system):
     """No bound is above the fewest links, and no network is called optimal with more."""
     found = optnet.reconstruct(system, "anan")
-    fewest = min(map(links, books.vertices()))
+    fewest = min(map(links, books.vertices))
     assert found.lower_bound <= fewest, "a bound on links is too high"
     assert not found.optimal or found.links == fewest, "the links are not the fewest"
 
@@ -127,7 +129,7 @@ def hold_cascade(books, system, stream, rounds=False):
 
     if books.loans is None:
         bounds = optnet.bounds(system, witnesses=False, case=case, **options)
-        vertex = Contagion(books, stream.choice(books.vertices()), **options)
+        vertex = Contagion(books, stream.choice(books.vertices), **options)
         for each in (failed, vertex.equilibrium(case)[0]):
             assert set(bounds.always_fail) <= named(books, each), "a bank does not always fail"
             assert not set(bounds.never_fail) & named(books, each), "a bank does fail"

@@ -58,3 +58,29 @@ def test_us2007_is_certified(data):
 def test_entropy_is_nearest_the_true_bis_network(data):
     result = optnet.compare(truth=data / "bis2022" / "network.csv", method="hala,maxe", seeds=5)
     assert "maxe is nearest" in result.conclusion
+
+
+@pytest.mark.parametrize(
+    ("options", "defaults", "losses"),
+    [
+        ({"rule": "eisenberg-noe"}, [0, 5, 18], [328888.909, 639713.711, 865548.240]),
+        (
+            {"rule": "eisenberg-noe", "seniority": "external"},
+            [0, 5, 19],
+            [328888.909, 657560.466, 981420.751],
+        ),
+        ({"rule": "rogers-veraart"}, [0, 5, 18], [328888.909, 650318.872, 903000.797]),
+        (
+            {"rule": "rogers-veraart", "recovery": 0.5, "interbank_recovery": 0.7},
+            [0, 5, 37],
+            [328888.909, 691294.773, 1204023.065],
+        ),
+        ({"rule": "furfine"}, [0, 5, 44], [328888.909, 702802.675, 1220156.701]),
+        ({"rule": "debtrank"}, [39, 46, 47], [1202300.467, 1224943.393, 1231952.212]),
+    ],
+)
+def test_the_debt_rules_on_eba2016(data, options, defaults, losses):
+    runs = optnet.stress(data / "eba2016", "maxe", severity=[1, 2, 3], **options).runs
+    assert [len(run.failed) for run in runs] == defaults
+    assert [run.equity_loss for run in runs] == pytest.approx(losses, abs=0.001)
+    assert all(run.certified and run.milp_agrees for run in runs)

@@ -6,8 +6,9 @@ Nothing here imports optnet, so a fault in how optnet reads a table cannot reach
 import csv
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
+from math import lcm
 
 
 def rows(text):
@@ -65,6 +66,7 @@ class Books:
         known = all(loans[i][j] == amount for (i, j), amount in self.known.items())
         return known and sums(loans) == (self.lend, self.borrow)
 
+    @cached_property
     def vertices(self):
         """Every network that fits and has no cycle besides the known cells."""
         size = len(self.banks)
@@ -86,7 +88,13 @@ class Books:
                     found |= {others | {((i, j), amount)} for others in rest}
             return found
 
-        networks = [self.known | dict(cells) for cells in placings(tuple(lend), tuple(borrow))]
+        # Whole numbers are much quicker than fractions.
+        parts = lcm(*(Fraction(x).denominator for x in lend + borrow))
+        whole = (tuple(int(x * parts) for x in side) for side in (lend, borrow))
+        networks = [
+            self.known | {cell: Fraction(amount, parts) for cell, amount in cells}
+            for cells in placings(*whole)
+        ]
         return sorted(
             [[x.get((i, j), 0) for j in range(size)] for i in range(size)] for x in networks
         )
