@@ -10,13 +10,13 @@ from optnet.report.figures.contagion import (
     failure_grid,
     fire_sale,
 )
+from optnet.report.figures.fates import distances, value_ranges
 from optnet.report.figures.links import network
 from optnet.report.figures.shock import asset_values, direct_losses
 from optnet.report.figures.studies import (
     exact_against_heuristic,
     frontier,
     solver_claims,
-    value_ranges,
 )
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "cascade_by_round",
     "culprits",
     "direct_losses",
+    "distances",
     "exact_against_heuristic",
     "failure_counts",
     "failure_grid",

@@ -2,10 +2,10 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from optnet.contagion.losses import contributions
 from optnet.report.figures import style
+from optnet.report.runs import first_scenario, scenario_name
 from optnet.results.cascade import Cascade
 from optnet.results.ensemble import Ensemble
 from optnet.results.firesale import FireSale
@@ -14,20 +14,19 @@ from optnet.results.sweep import Sweep
 
 _MOST_BANKS = 20
 _MOST_ROUNDS = 30
-_MARKERS = "os^Dv"
 
 
 def cascade_by_round(result: Stress, ax: Axes | None = None) -> Axes:
-    """The banks failed so far, round by round, on each network at the first θ and β."""
-    runs = result.runs[: len(result.statistics)]
-    title = f"The cascade by round, at θ = {runs[0].theta} and β = {runs[0].beta}"
+    """The banks failed so far, round by round, on each network in the first scenario."""
+    runs = first_scenario(result)
+    title = f"The cascade by round; {scenario_name(runs[0].economy, runs[0].case)}"
     ax, last = style.canvas(ax, result.system, title), max(1, *(len(run.rounds) for run in runs))
     for at, run in enumerate(runs):
         counts = np.cumsum([0, *map(len, run.rounds), *[0] * (last - len(run.rounds))])
         ax.plot(
             counts,
             color=style.COLOURS[at],
-            marker=_MARKERS[at % len(_MARKERS)],
+            marker=style.MARKERS[at % len(style.MARKERS)],
             markersize=10 - 1.5 * at,
             markerfacecolor="none",
             linestyle=("-", "--", ":")[at % 3],
@@ -36,13 +35,12 @@ def cascade_by_round(result: Stress, ax: Axes | None = None) -> Axes:
         )
     ax.set(xlabel="round", ylabel="banks failed so far", ylim=(0, max(ax.get_ylim()[1], 1)))
     _whole_numbers(ax)
-    style.legend_below(ax, 5)
-    return ax
+    return style.finish(ax, 3)
 
 
 def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     """Each failed bank's loss as it fails, by origin. Later failures come first."""
-    found, system = run._equilibrium, run.system
+    found, system = run.equilibrium, run.system
     economy = found.economy
     failed = [
         (number, bank)
@@ -52,7 +50,7 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     shown = failed[:_MOST_BANKS]
     title = f"Who brought each bank down, {run.method} network"
     title += style.share_of(len(shown), len(failed), "latest")
-    ax = style.canvas(ax, system, title, style.height_for(len(shown)) + 0.2)
+    ax = style.canvas(ax, system, title, style.height_for(len(shown)) + 0.2, style.WIDE)
     parts, names = np.zeros((len(shown), 3)), []
     for row, (_, bank) in enumerate(shown):
         origin = contributions(found, bank) / economy.total[bank]
@@ -69,18 +67,17 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     for part, (kind, colour) in zip(parts.T, kinds.items(), strict=True):
         ax.barh(rows, part, left=left, color=colour, label=kind)
         left = left + part
-    limits = [1 - economy.theta[bank] for _, bank in shown]
+    limits = [1 - economy.threshold[bank] for _, bank in shown]
     ax.scatter(limits, rows, 90, "black", marker="|", linewidths=1.2, label="threshold", zorder=3)
     style.name_rows(ax, (f"{number}: {system.titles[bank]}" for number, bank in shown))
     right = ax.secondary_yaxis("right")
     right.set_yticks(rows, [style.label(name, 26) for name in names], fontsize=style.SMALL)
     right.tick_params(length=0)
     right.spines[:].set_visible(False)
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_locator(style.round_numbers())
+    ax.xaxis.set_major_formatter(style.percentages())
     ax.set(xlabel="loss, as a share of total assets", ylabel="round: bank")
-    style.legend_below(ax)
-    return ax
+    return style.finish(ax)
 
 
 def failure_grid(result: Sweep, ax: Axes | None = None) -> Axes:
@@ -91,13 +88,13 @@ def failure_grid(result: Sweep, ax: Axes | None = None) -> Axes:
     )
     counts = grid.to_numpy()
     top = max(int(counts.max()), 1)
-    mesh = ax.pcolormesh(counts, cmap="cividis_r", vmin=0, vmax=top)
+    mesh = ax.pcolormesh(counts, cmap="Oranges", vmin=0, vmax=top)
     for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
         every = -(-len(values) // 13)
         axis.set_ticks(np.arange(len(values))[::every] + 0.5, list(map(str, values))[::every])
     if max(counts.shape) <= 14:
         for (row, column), count in np.ndenumerate(counts):
-            colour = "white" if count > 0.45 * top else "black"
+            colour = "white" if count > 0.6 * top else "black"
             ax.text(
                 column + 0.5,
                 row + 0.5,
@@ -110,7 +107,7 @@ def failure_grid(result: Sweep, ax: Axes | None = None) -> Axes:
     else:
         ax.figure.colorbar(mesh, ax=ax, label="failures")
     ax.set(xlabel="threshold θ", ylabel="failure cost β")
-    return ax
+    return style.finish(ax)
 
 
 def failure_counts(result: Ensemble, ax: Axes | None = None) -> Axes:
@@ -124,7 +121,7 @@ def failure_counts(result: Ensemble, ax: Axes | None = None) -> Axes:
     ax.hist(failures, edges.tolist(), color=style.BLUE, rwidth=0.9)
     ax.set(xlabel="banks that fail", ylabel="draws")
     _whole_numbers(ax)
-    return ax
+    return style.finish(ax)
 
 
 def fire_sale(result: FireSale, ax: Axes | None = None) -> Axes:
@@ -138,12 +135,11 @@ def fire_sale(result: FireSale, ax: Axes | None = None) -> Axes:
     if len(losses) > 1:
         ax.bar(range(2, len(losses) + 1), losses[1:], color=style.RED, label="caused by sales")
     ax.set(xlabel="round", ylabel="loss", xlim=(0.4, len(losses) + 0.6))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(style.whole_numbers())
     ax.yaxis.set_major_formatter(style.amounts())
-    style.legend_below(ax)
-    return ax
+    return style.finish(ax)
 
 
 def _whole_numbers(ax: Axes) -> None:
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        axis.set_major_locator(style.whole_numbers())

@@ -4,16 +4,20 @@ from collections import Counter
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.collections import PathCollection
 
+from optnet.contagion.rules import CrossHoldings
+from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Indices
+from optnet.data.rule import Scenario
 from optnet.errors import require_choice
-from optnet.report.figures import style
+from optnet.report.figures import ring, style
 from optnet.results.cascade import Cascade
 
-_MOST_BANKS = 52
 _MOST_ARROWS = 50
 _LARGEST_AREA = 260
+_POINTS_PER_RADIUS = 140
+_FAILURE = "#b23c00"
 _MARKS = [(colour, shape) for shape in "osD" for colour in style.COLOURS]
 
 
@@ -24,7 +28,7 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
     """
     require_choice("matrix", matrix, ("C", "A"))
     system, equity = run.system, run.system.balance_sheets()[0]
-    largest = np.argsort(-equity, kind="stable")[:_MOST_BANKS].tolist()
+    largest = np.argsort(-equity, kind="stable")[: ring.MOST_BANKS].tolist()
     countries = system.countries or ("",) * equity.size
     order = [name for name, _ in Counter(countries[bank] for bank in largest).most_common()]
     banks = np.array(sorted(largest, key=lambda bank: order.index(countries[bank])))
@@ -33,31 +37,20 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
     strongest = strongest[entries.flat[strongest] > 0]
     kind = "Cross-holdings C" if matrix == "C" else "Interdependency A"
     title = f"{kind}, {run.method} network: the {strongest.size} largest entries"
-    title += f"\namong the {banks.size} largest of {equity.size:,} banks" * (
+    title += f" among the {banks.size} largest of {equity.size:,} banks" * (
         banks.size < equity.size
     )
-    ax = style.canvas(ax, system, title, 7.6)
-
-    angle = np.pi / 2 - 2 * np.pi * (np.arange(banks.size) + 0.5) / banks.size
-    points = np.column_stack([np.cos(angle), np.sin(angle)])
-    area = _LARGEST_AREA * equity[banks] / equity.max()
+    ax = style.canvas(ax, system, title, 7.6, style.WIDE)
+    ring.frame(ax, 1.8)
+    points = ring.places(banks.size)
+    area = _LARGEST_AREA * equity[banks].clip(0) / (equity.max() or 1)
+    outlines, greys = [], []
     for i, j in zip(*np.unravel_index(strongest[::-1], entries.shape), strict=True):
         weight = entries[i, j] / entries.max()
-        # Each arrow bends towards the centre, so that none runs along the rim.
-        turn = np.sin(angle[i] - angle[j])
-        bend = np.sign(turn) * (0.1 + 0.3 * max(np.cos(angle[i] - angle[j]), 0) ** 3)
-        arrow = FancyArrowPatch(
-            tuple(points[i]),
-            tuple(points[j]),
-            arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={bend}",
-            mutation_scale=7 + 6 * weight,
-            linewidth=0.3 + 3 * weight,
-            color=str(0.62 - 0.45 * weight),
-            shrinkA=area[i] ** 0.5 / 2,
-            shrinkB=area[j] ** 0.5 / 2 + 2,
-        )
-        ax.add_patch(arrow)
+        gap = (area[j] ** 0.5 / 2 + 2) / _POINTS_PER_RADIUS
+        outlines.append(ring.arrow(points[i], points[j], 0.002 + 0.021 * weight, gap))
+        greys.append(str(0.62 - 0.45 * weight))
+    ax.add_collection(PathCollection(outlines, facecolors=greys, linewidths=0), autolim=False)
     for at, country in enumerate(order):
         colour, shape = _MARKS[at] if at < len(_MARKS) else (style.GREY, "o")
         members = np.array([countries[bank] == country for bank in banks])
@@ -76,32 +69,23 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
         if country and at <= len(_MARKS):
             name = style.label(country, 14) if at < len(_MARKS) else "other"
             ax.scatter([], [], 40, colour, marker=shape, label=f" {name}")
-    for bank, (x, y), degrees in zip(banks, points * 1.09, np.degrees(angle), strict=True):
-        ax.text(
-            x,
-            y,
-            style.label(system.titles[bank], 24),
-            rotation=degrees + 180 * (x < 0),
-            rotation_mode="anchor",
-            ha="right" if x < 0 else "left",
-            va="center",
-            fontsize=7,
-        )
-    ax.set(xlim=(-1.8, 1.8), ylim=(-1.8, 1.8), aspect="equal")
-    ax.axis("off")
-    style.legend_below(ax, 8 if max(map(len, order)) < 8 else 6)
-    return ax
+    down = run.banks["failed"].to_numpy()[banks]
+    names = ring.write_names(ax, [system.titles[bank] for bank in banks], 7, 24, 1.14)
+    for name, fails in zip(names, down, strict=True):
+        name.set_color(_FAILURE if fails else "black")
+    if down.any():
+        x, y = 1.1 * points[down].T
+        ax.scatter(x, y, 16, _FAILURE, marker="x", linewidths=1.2, label="fails")
+    return style.finish(ax, 8 if max(map(len, order)) < 8 else 6)
 
 
 def _entries(run: Cascade, banks: Indices, matrix: str) -> Floats:
-    valuation = run._equilibrium.valuation
-    economy, entries = valuation.economy, np.zeros((banks.size, banks.size))
-    for at, bank in enumerate(banks.tolist()):
-        if matrix == "A":
-            row = economy.equity[bank] * valuation.influence(bank)
-        else:
-            _, borrowers, amounts = run.network.row(bank)
-            row = np.bincount(borrowers, amounts, economy.size) / economy.total
-        entries[at] = row[banks]
+    economy, engine = run.economy, run.equilibrium.engine
+    if matrix == "C":
+        return ring.loans_among(run.network, banks) / economy.total[banks]
+    # A debt rule has no matrix A of its own. That of the network is drawn, as the paper defines it.
+    if not isinstance(engine, Valuation):
+        engine = Valuation(economy.under(Scenario(CrossHoldings())))
+    entries = np.array([economy.equity[bank] * engine.influence(bank)[banks] for bank in banks])
     np.fill_diagonal(entries, 0)
     return entries

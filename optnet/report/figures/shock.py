@@ -26,18 +26,17 @@ def asset_values(system: System, ax: Axes | None = None) -> Axes:
     ax.barh(rows + 0.2, after[shown], 0.4, color=style.BLUE, label="after")
     for row, at in enumerate(shown.tolist()):
         change = (
-            f"  {after[at] / before[at] - 1:+.1%}".replace("-", "−")
+            f"\N{EN SPACE}{after[at] / before[at] - 1:+.1%}".replace("-", "−")
             if before[at] != after[at]
             else ""
         )
         ax.text(max(before[at], after[at]), row, change, va="center", fontsize=style.SMALL)
-    style.name_rows(ax, (holdings.classes[at] for at in shown), 44)
+    style.name_rows(ax, (holdings.classes[at] for at in shown), 32)
     ax.margins(x=0.14)
     ax.xaxis.set_major_formatter(style.amounts())
     ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("value, in the units of the files")
-    style.legend_below(ax)
-    return ax
+    return style.finish(ax)
 
 
 def direct_losses(system: System, ax: Axes | None = None) -> Axes:
@@ -48,11 +47,11 @@ def direct_losses(system: System, ax: Axes | None = None) -> Axes:
     title = "Direct loss by bank" + style.share_of(shown.size, loss.size, "largest")
     ax = style.canvas(ax, system, title, style.height_for(shown.size))
     bars = ax.barh(np.arange(shown.size), loss[shown], color=style.BLUE)
-    shares = [f"{share:.0%}" for share in (loss / equity)[shown]]
+    shares = [f"{loss[at] / equity[at]:.0%}" if equity[at] > 0 else "" for at in shown]
     ax.bar_label(bars, shares, padding=3, fontsize=style.SMALL)
     style.name_rows(ax, (system.titles[at] for at in shown))
     ax.margins(x=0.12)
     ax.xaxis.set_major_formatter(style.amounts())
     ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("loss, labelled with its share of equity")
-    return ax
+    return style.finish(ax)

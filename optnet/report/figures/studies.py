@@ -2,21 +2,13 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import NullFormatter
 
 from optnet.report.figures import style
 from optnet.results.bailout import Bailout
-from optnet.results.bounds import Bounds
 from optnet.results.compare import Comparison
 from optnet.results.sensitivity import Sensitivity, describe_settings
 
-_MOST_BANKS = 52
-_STATUS_COLOURS = {
-    "always fail": style.RED,
-    "depends": style.ORANGE,
-    "undecided": style.GREY,
-    "never fail": style.BLUE,
-}
 _CLAIMS = {
     "optimal, and holds": ("o", style.BLUE),
     "stopped early, and holds": ("^", style.SKY),
@@ -55,8 +47,7 @@ def exact_against_heuristic(result: Comparison, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_minor_formatter(NullFormatter() if most > 3 * least else style.amounts())
     ax.set_xlabel("links")
     style.name_rows(ax, names)
-    style.legend_below(ax)
-    return ax
+    return style.finish(ax)
 
 
 def solver_claims(result: Sensitivity, ax: Axes | None = None) -> Axes:
@@ -65,7 +56,11 @@ def solver_claims(result: Sensitivity, ax: Axes | None = None) -> Axes:
     rows, names = (trials["model"] + ", " + trials["solver"]).factorize()
     columns, settings = trials["settings"].map(describe_settings).astype(str).factorize()
     ax = style.canvas(
-        ax, result.system, "What each solver claimed", style.height_for(len(names)) + 1.2
+        ax,
+        result.system,
+        "What each solver claimed",
+        style.height_for(len(names)) + 1.5,
+        style.WIDE,
     )
     holds, claimed = trials["holds"].isin([True]), trials["claimed"]
     wrong, lost = trials["holds"].isin([False]), claimed.isin(["crashed", "hung"])
@@ -78,36 +73,8 @@ def solver_claims(result: Sensitivity, ax: Axes | None = None) -> Axes:
         range(len(settings)), [style.label(x, 40) for x in settings], rotation=30, ha="right"
     )
     ax.set_xlim(-0.5, max(len(settings), 1) - 0.5)
-    style.name_rows(ax, names)
-    style.legend_below(ax, 5)
-    return ax
-
-
-def value_ranges(result: Bounds, ax: Axes | None = None) -> Axes:
-    """Each bank's distance from its threshold: proved ranges, and the ranges found within them."""
-    banks, equity = result.banks, result.system.balance_sheets()[0]
-    ends = ["at_least", "lowest_found", "highest_found", "at_most"]
-    banks[ends] = banks[ends].sub(banks["threshold"], axis=0).div(equity, axis=0)
-    largest = banks.iloc[np.argsort(-equity, kind="stable")[:_MOST_BANKS]]
-    shown = largest.sort_values("at_most", kind="stable", ignore_index=True)
-    title = "Each bank's fate over all networks" + style.share_of(len(shown), len(banks), "largest")
-    ax = style.canvas(ax, result.system, title, 1.5 + 0.145 * max(len(shown), 5))
-    for status, colour in _STATUS_COLOURS.items():
-        if len(rows := shown[shown["status"] == status]):
-            ax.hlines(rows.index, rows["at_least"], rows["at_most"], colour, linewidth=1)
-            found = rows["lowest_found"], rows["highest_found"]
-            ax.hlines(rows.index, *found, colour, linewidth=4, label=status)
-            ax.scatter(rows["at_most"], rows.index, 14, colour, marker="|", linewidths=1)
-    reach = 4 * shown[["lowest_found", "at_most"]].abs().max().max()
-    if cut := bool(shown["at_least"].min() < -reach < 0):
-        ax.set_xlim(-reach, max(shown["at_most"].max(), 0) + reach / 20)
-    ax.axvline(0, color="black", linewidth=0.8)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
-    thin = "proved range" + ", cut off at the left" * cut
-    ax.set_xlabel(f"value over equity, less θ (thin: {thin}; thick: found)")
-    style.name_rows(ax, shown["name"])
-    style.legend_below(ax)
-    return ax
+    style.name_rows(ax, names, 32)
+    return style.finish(ax, 5)
 
 
 def frontier(result: Bailout, ax: Axes | None = None) -> Axes:
@@ -122,7 +89,6 @@ def frontier(result: Bailout, ax: Axes | None = None) -> Axes:
     ):
         ax.scatter(failures, cost, size, colour, marker=marker, label=name, zorder=3 + size)
     ax.set(xlabel="banks that fail", ylabel="cash")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(style.whole_numbers())
     ax.yaxis.set_major_formatter(style.amounts())
-    style.legend_below(ax)
-    return ax
+    return style.finish(ax)
