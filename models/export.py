@@ -8,7 +8,6 @@ import numpy as np
 import optnet
 from optnet.files.exports import write_model
 from optnet.proofs.crosscheck import model_of
-from optnet.reconstruction.convex import Problem
 
 BANKS = {
     "bank": ["A", "B", "C", "D"],
@@ -36,10 +35,7 @@ def linear_models() -> dict[str, Any]:
 
 
 def entropy_problem() -> Any:
-    problem = Problem.of(optnet.load(BANKS).totals, None)
-    return optnet.models.entropy_model(
-        problem.prior, problem.lend, problem.borrow, problem.units()[0]
-    )
+    return optnet.models.entropy_model(optnet.load(BANKS).totals)
 
 
 def conic_text(problem: Any) -> str:

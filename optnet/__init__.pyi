@@ -15,7 +15,7 @@ from .files.exports import init as init
 from .files.exports import write_network as write_network
 from .files.loading import load as load
 from .files.loading import read_network as read_network
-from .reconstruction.textbook import solved_network as solved_network
+from .reconstruction.solved import solved_network as solved_network
 from .report.folder import save as save
 from .report.latex import to_latex as to_latex
 from .results.bailout import Bailout as Bailout

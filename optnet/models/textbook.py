@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from optnet.data.totals import Totals
-from optnet.errors import LimitError
+from optnet.errors import InputError, LimitError, require_choice
 
 MAX_CELLS = 40_000
 
@@ -17,6 +17,9 @@ def textbook_model(totals: Totals, *, big_m: str = "tight", scale: bool = True) 
     constraints; `cells` leaves out the known cells. A "loose" `big_m` caps every link by the
     system's total, and `scale=False` solves in the file's units: both are for studying solvers.
     """
+    if not isinstance(totals, Totals):
+        raise InputError("textbook_model takes a system's totals: optnet.load(...).totals.")
+    require_choice("big_m", big_m, ("tight", "loose"))
     residual = totals.residual
     if len(residual.lend) * len(residual.borrow) > MAX_CELLS:
         raise LimitError(

@@ -1,17 +1,20 @@
-"""Maximum entropy by a convex solver, whose answer is then measured and repaired."""
+"""Maximum entropy by a convex solver, whose answer is then held against RAS."""
+
+from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from optnet import models
-from optnet.data.arrays import Floats, Indices
+from optnet.data.arrays import Floats
 from optnet.data.network import Cells, SparseNetwork
+from optnet.data.openings import Openings
 from optnet.data.totals import Totals
 from optnet.errors import SolverError
 from optnet.reconstruction.recipe import Estimate, Recipe
-from optnet.reconstruction.scaling import open_problem, scale_to
+from optnet.reconstruction.scaling import scale_to
 from optnet.solvers.outcome import CONVEX_SOLVERS, Options, Outcome
 
 MAX_CELLS = 160_000
@@ -19,104 +22,142 @@ MAX_CELLS = 160_000
 # more than `_VISIBLE` of the total.
 AGREEMENT = 1e-4
 _VISIBLE = 1e-6
-_TOLERANCES = {"clarabel": 1e-12, "scs": 1e-8}
+# Solvers stall on many exponential cones, so these are asked only for a start.
+_ROUGH = 1e-2
+_TOLERANCES = {"clarabel": 1e-12, "scs": 1e-9}
+_MOST_CORRECTIONS = 100
+_SETTLED = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The open cells, and RAS's answer, which the solver never sees."""
 
-    prior: Cells
-    lend: Floats
-    borrow: Floats
+    openings: Openings
     reference: Floats
 
     @classmethod
-    def of(cls, totals: Totals, prior: Cells | None) -> "Problem":
+    def of(cls, totals: Totals, prior: Cells | None) -> Problem:
         instead = "Use --method maxe, which gives the same network for any number of banks."
-        cells, lend, borrow = open_problem(totals, prior, MAX_CELLS, instead)
-        return cls(cells, lend, borrow, scale_to(cells, lend, borrow).amount)
+        openings = Openings.of(totals, prior, MAX_CELLS, instead)
+        return cls(openings, scale_to(*openings).amount)
 
-    def units(self) -> list[Floats]:
-        """Units for the cells, in the order worth trying. None suits every set of totals."""
-        room = np.minimum(self.lend[self.prior.lender], self.borrow[self.prior.borrower])
-        mean = np.full(room.size, self.prior.amount.mean())
-        return [np.minimum(self.prior.amount, room), mean, np.sqrt(room) * np.sqrt(mean)]
-
-
-@dataclass(frozen=True, eq=False)
-class Attempt:
-    """A solver's own answer. The measures are infinite where it gave none."""
-
-    outcome: Outcome
-    amount: Floats | None = None
-    raw_error: float = np.inf
-    distance: float = np.inf
-    dual_value: float = -np.inf
+    def distance(self, amount: Floats | None) -> float:
+        """The largest relative difference from RAS in a visible cell; infinite for no answer."""
+        if amount is None:
+            return np.inf
+        visible = self.reference > _VISIBLE * self.openings.lend.sum()
+        return float(np.abs(amount[visible] / self.reference[visible] - 1).max(initial=0))
 
 
 def maxe_convex(totals: Totals, recipe: Recipe) -> Estimate:
+    """An answer that cannot be verified is a `SolverError`, so that it is never used."""
     solver = recipe.options.choose(CONVEX_SOLVERS)
+    deadline = time.monotonic() + recipe.options.time_limit
     problem = Problem.of(totals, recipe.prior)
-    if not problem.prior.amount.size:
+    openings = problem.openings
+    if not openings.prior.amount.size:
         return Estimate(SparseNetwork.of(totals.banks, totals.known), details={"verified": True})
-    tolerance = recipe.options.tolerance or _TOLERANCES[solver]
-    options = replace(recipe.options, solver=solver, tolerance=tolerance)
-    deadline, attempts = time.monotonic() + options.time_limit, []
-    for unit in problem.units():
-        attempts.append(attempt(problem, unit, options.until(deadline)))
-        if attempts[-1].distance <= AGREEMENT or time.monotonic() > deadline:
-            break
-    best = min(attempts, key=lambda tried: tried.distance)
-    if best.amount is None:
-        raise SolverError(f"{solver} gave no answer ({best.outcome.message}). Use --method maxe.")
-    # A cell that the solver left at or below zero is positive at the optimum.
-    start = problem.prior._replace(amount=np.maximum(best.amount, 1e-9 * problem.units()[0]))
-    fitted = scale_to(start, problem.lend, problem.borrow)
-    value = fitted.amount @ np.log(fitted.amount / problem.prior.amount)
+
+    outcome, start = _start(openings, Options(solver, recipe.options.time_limit / 3, _ROUGH))
+    precise = Options(solver, tolerance=recipe.options.tolerance or _TOLERANCES[solver])
+    prices, corrections = _correct(openings, start, precise, deadline)
+    amount = _amounts_at(openings, prices)
+
+    raw_error, distance = openings.miss(amount), problem.distance(amount)
+    if not max(raw_error, distance) <= AGREEMENT:
+        remedy = "Raise --time-limit, or use" if time.monotonic() > deadline else "Use"
+        raise SolverError(
+            f"maxe-convex is not verified, so it gives no network: {solver}'s answer is off by "
+            f"{max(raw_error, distance):.1e} in a cell or a total. {remedy} --method maxe."
+        )
+    fitted = scale_to(openings.prior._replace(amount=amount), openings.lend, openings.borrow)
     details = {
         "solver": solver,
-        "solver_version": best.outcome.version,
-        "solver_status": best.outcome.status,
-        "raw_error": best.raw_error,
-        "distance_from_ras": best.distance,
-        "duality_gap": max(float((value - best.dual_value) / problem.lend.sum()), 0.0),
-        "verified": best.distance <= AGREEMENT,
+        "solver_version": outcome.version,
+        "solver_status": outcome.status,
+        "corrections": corrections,
+        "raw_error": raw_error,
+        "distance_from_ras": distance,
+        "duality_gap": _duality_gap(openings, fitted.amount, prices),
+        "verified": True,
     }
-    return Estimate(
-        SparseNetwork.of(totals.banks, Cells.join(totals.known, fitted)),
-        stopped="time limit" if best.outcome.status == "time limit" else None,
-        details=details,
-    )
+    network = SparseNetwork.of(totals.banks, Cells.join(totals.known, fitted))
+    return Estimate(network, details=details)
 
 
-def attempt(problem: Problem, unit: Floats, options: Options) -> Attempt:
-    """Solve once in the given units, and measure what comes back."""
+def solve_once(openings: Openings, unit: Floats, options: Options) -> tuple[Outcome, Floats | None]:
+    """Solve the entropy model in the given units. The amounts are the solver's own, if any."""
     from optnet.solvers.convex import solve_convex
 
-    prior, lend, borrow = problem.prior, problem.lend, problem.borrow
-    model = models.entropy_model(prior, lend, borrow, unit)
+    model = models.entropy_model(*openings, unit)
     outcome = solve_convex(model, options)
-    if outcome.violation is None:
-        return Attempt(outcome)
-    amount = model.variables()[0].value * unit
-    raw_error = max(
-        np.abs(np.bincount(owner, amount, total.size)[owner] / total[owner] - 1).max()
-        for owner, total in ((prior.lender, lend), (prior.borrower, borrow))
-    )
-    visible = problem.reference > _VISIBLE * lend.sum()
-    distance = np.abs(amount[visible] / problem.reference[visible] - 1).max(initial=0)
+    return outcome, None if outcome.violation is None else model.variables()[0].value * unit
 
-    def prices(owner: Indices, duals: Floats) -> Floats:
-        """The multipliers of the unscaled equations, by bank."""
-        banks, row, count = np.unique(owner, return_inverse=True, return_counts=True)
-        per_bank = np.zeros(lend.size)
-        per_bank[banks] = duals * unit.mean() * count / np.bincount(row, unit)
-        return per_bank
 
-    # Any multipliers give a lower bound on the optimum, whatever the solver thinks of them.
-    u = prices(prior.lender, model.constraints[0].dual_value)
-    v = prices(prior.borrower, model.constraints[1].dual_value)
-    exponent = np.minimum(-1 - u[prior.lender] - v[prior.borrower], 300)
-    dual_value = -(prior.amount @ np.exp(exponent)) - u @ lend - v @ borrow
-    return Attempt(outcome, amount, float(raw_error), float(distance), float(dual_value))
+def _start(openings: Openings, options: Options) -> tuple[Outcome, Floats]:
+    """The entropy model's answer, made positive; or the first guess, if the solver gave none."""
+    # The objective is near 0, where a relative gap means nothing. Q/e adds the total lent to it.
+    shifted = openings._replace(prior=openings.prior._replace(amount=openings.prior.amount / np.e))
+    guess = openings.proportional()
+    outcome, amount = solve_once(shifted, guess, options)
+    return outcome, guess if amount is None else np.clip(amount, 1e-6 * guess, openings.room())
+
+
+def _correct(
+    openings: Openings, amount: Floats, options: Options, deadline: float
+) -> tuple[Floats, int]:
+    """Solve the dual again around each answer, until it settles. Gives the prices and the count."""
+    from optnet.models.correction import correction_model
+    from optnet.solvers.convex import solve_convex
+
+    room, prices = openings.room(), np.zeros(2 * openings.lend.size)
+    for done in range(_MOST_CORRECTIONS):
+        if time.monotonic() > deadline:
+            return prices, done
+        slope = np.log(amount) - _logarithms_at(openings, prices)
+        problem, unit = correction_model(openings, amount, slope)
+        if solve_convex(problem, options.until(deadline)).objective is None:
+            return prices, done
+        prices = prices + unit * problem.variables()[0].value
+        change = _logarithms_at(openings, prices) - np.log(amount)
+        length = _step_length(change, amount / room)
+        moved = np.maximum(amount * np.exp(length * change), 1e-290)
+        if length == 1 and (np.abs(moved - amount) < _SETTLED * room).all():
+            return prices, done + 1
+        amount = moved
+    return prices, _MOST_CORRECTIONS
+
+
+def _step_length(change: Floats, fullness: Floats) -> float:
+    """The share of a change in log X_ij that the quadratic model can be trusted for.
+
+    No cell falls by more than e^20, and none grows by more than e^1.5 unless it stays under 1 %
+    of its room. `fullness` is each cell over its room.
+    """
+    most_up = np.maximum(1.5, np.log(0.01) - np.log(fullness))
+    return float(1 / max(1, (change / most_up).max(), -change.min() / 20))
+
+
+def _logarithms_at(openings: Openings, prices: Floats) -> Floats:
+    """log Q_ij + u_i + v_j, given the lenders' prices u and then the borrowers' v."""
+    lender, borrower, prior = openings.prior
+    u, v = np.split(prices, 2)
+    logarithms: Floats = np.log(prior) + u[lender] + v[borrower]
+    return logarithms
+
+
+def _amounts_at(openings: Openings, prices: Floats) -> Floats:
+    """X_ij = Q_ij·exp(u_i + v_j), which is the optimum if it meets the totals."""
+    amount: Floats = np.exp(np.clip(_logarithms_at(openings, prices), -660, 660))
+    return amount
+
+
+def _duality_gap(openings: Openings, fitted: Floats, prices: Floats) -> float:
+    """The objective at amounts that meet the totals, less the dual function, per unit lent.
+
+    Any prices give a lower bound on the optimum, whatever the solver thinks of them.
+    """
+    priced = _amounts_at(openings, prices)
+    gap = fitted @ np.log(fitted / priced) - fitted.sum() + priced.sum()
+    return max(float(gap / openings.lend.sum()), 0.0)

@@ -13,10 +13,10 @@ from optnet.reconstruction.recipe import Estimate, Recipe
 def maxe(totals: Totals, recipe: Recipe) -> Estimate:
     if recipe.prior is None and not totals.known.amount.size:
         return Estimate(totals.star() if totals.hub is not None else _factored(totals))
-    from optnet.reconstruction.scaling import open_problem, scale_to
+    from optnet.data.openings import Openings
+    from optnet.reconstruction.scaling import scale_to
 
-    prior, lend, borrow = open_problem(totals, recipe.prior)
-    fitted = scale_to(prior, lend, borrow)
+    fitted = scale_to(*Openings.of(totals, recipe.prior))
     return Estimate(SparseNetwork.of(totals.banks, Cells.join(totals.known, fitted)))
 
 

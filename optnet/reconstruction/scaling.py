@@ -2,52 +2,13 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg
 
 from optnet.data.arrays import Floats, Indices
 from optnet.data.network import Cells
-from optnet.data.totals import Totals
-from optnet.errors import LimitError
 
-MAX_CELLS = 4_000_000
 _ACCURACY = 1e-12
 _DENSE_BANKS = 2_500
-
-
-def open_problem(
-    totals: Totals, prior: Cells | None, most: int = MAX_CELLS, instead: str = ""
-) -> tuple[Cells, Floats, Floats]:
-    """The prior on the cells that some fitting network uses, and what is left to place."""
-    size, residual = len(totals.banks), totals.residual
-    count = len(residual.lend) * len(residual.borrow) if prior is None else prior.amount.size
-    if count > most:
-        instead = instead or "Use hala or anan, or a prior that lists only the plausible links."
-        raise LimitError(f"This problem has {count:,} cells, and the limit is {most:,}. {instead}")
-    if prior is None:
-        lenders, borrowers = (np.array(list(x), np.intp) for x in (residual.lend, residual.borrow))
-        lender, borrower = np.repeat(lenders, borrowers.size), np.tile(borrowers, lenders.size)
-        shares = totals.liabilities / (totals.liabilities.sum() or 1)
-        prior = Cells(lender, borrower, totals.assets[lender] * shares[borrower])
-    else:
-        residual = totals.residual_within(prior)
-    closed = totals.known.lender * size + totals.known.borrower
-    is_open = ~np.isin(prior.lender * size + prior.borrower, closed)
-    prior = prior.take(is_open & (prior.lender != prior.borrower))
-
-    # A cell can be positive exactly if it lies on a cycle of cells to raise and links to lower.
-    routing = residual.routing()
-    routing.complete()
-    used = np.array(list(routing.flow), np.intp).reshape(-1, 2)
-    tails = np.concatenate([prior.lender, used[:, 1] + size])
-    heads = np.concatenate([prior.borrower + size, used[:, 0]])
-    graph = sparse.csr_array((np.ones(tails.size), (tails, heads)), shape=(2 * size, 2 * size))
-    _, part = connected_components(graph, connection="strong")
-    prior = prior.take(part[prior.lender] == part[prior.borrower + size])
-    lend, borrow = residual.floats()
-    if prior.amount.size:
-        prior = prior._replace(amount=prior.amount / prior.amount.sum() * lend.sum())
-    return prior, lend, borrow
 
 
 def scale_to(prior: Cells, lend: Floats, borrow: Floats) -> Cells:

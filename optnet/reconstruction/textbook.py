@@ -1,75 +1,119 @@
 """Minimum density by the textbook MILP, with every answer rerouted in exact integers."""
 
+import math
 import time
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from optnet import models
-from optnet.data.network import Cells, Network, SparseNetwork
-from optnet.data.totals import TOLERANCE, Totals
+from optnet.data.network import Network
+from optnet.data.residual import Residual
+from optnet.data.totals import Totals
 from optnet.data.transport import Routing
-from optnet.errors import InfeasibleError, SolverError
 from optnet.reconstruction.blocks.nodes import without_cycles
 from optnet.reconstruction.blocks.search import anan_blocks
 from optnet.reconstruction.heuristic import anan_heuristic
 from optnet.reconstruction.recipe import Estimate, Recipe
-from optnet.solvers.outcome import MILP_SOLVERS, whole_bound
+from optnet.solvers.outcome import MILP_SOLVERS, Options, whole_bound
 
 Cell = tuple[int, int]
 
+# A solver takes a millionth of a link for none. Its bound is believed only with tenfold room.
+_MOST_STEPS = 100_000
+_RIVAL_SECONDS = (0.25, 1.0)
+
+
+@dataclass
+class _Search:
+    """The sparsest network so far, the solver's highest bound, and the cuts against leaks."""
+
+    best: Network
+    bound: int
+    stopped: str | None = None
+    cuts: list[list[Cell]] = field(default_factory=list)
+
 
 def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
-    """Start from the heuristic. Links that carry the totals only by leaking are cut off."""
+    """Solve from the heuristic's network, and hold the solver's bound against the block search."""
+    solver = recipe.options.choose(MILP_SOLVERS)
+    deadline = time.monotonic() + 0.95 * recipe.options.time_limit
+    model, residual = models.textbook_model(totals), totals.residual
+    one_link_each = max(len(residual.lend), len(residual.borrow)) + residual.known_links
+    search = _Search(anan_heuristic(totals, recipe).network, one_link_each)
+    rival = _rival(totals, recipe)
+    if rival.stopped == "interrupted":
+        search.stopped = rival.stopped
+    _improve(search, model, totals, recipe.options, deadline)
+
+    refuted = search.bound > min(search.best.links, rival.network.links)
+    bound = search.bound
+    if refuted or _too_far_apart(residual):
+        bound = min(bound, rival.lower_bound or one_link_each)
+    details = {
+        "formulation": "textbook",
+        "solver": solver,
+        "leaks_cut_off": len(search.cuts),
+        "solver_bound_refuted": refuted,
+    }
+    return Estimate(
+        search.best,
+        max(bound, rival.certified_bound or 0),
+        search.stopped,
+        details,
+        partial(_model_with, totals, search.cuts),
+        rival.certificate and rival.certificate.about(search.best),
+    )
+
+
+def _rival(totals: Totals, recipe: Recipe) -> Estimate:
+    """A quick block search. However short the limit, it gets time to expose a false bound."""
+    least, most = _RIVAL_SECONDS
+    seconds = min(max(recipe.options.time_limit / 10, least), most)
+    return anan_blocks(totals, replace(recipe, options=replace(recipe.options, time_limit=seconds)))
+
+
+def _too_far_apart(residual: Residual) -> bool:
+    """Whether a loan that the sparsest network needs could be lost in a solver's tolerances.
+
+    Each of its loans is a multiple of the amounts' greatest common divisor, and may be just one.
+    """
+    amounts = [*residual.lend.values(), *residual.borrow.values()]
+    return max(amounts, default=0) > _MOST_STEPS * math.gcd(*amounts)
+
+
+def _improve(
+    search: _Search, model: Any, totals: Totals, options: Options, deadline: float
+) -> None:
+    """Solve, and cut off each set of links that carries the totals only by leaking."""
     from optnet.solvers.milp import solve_milp
 
-    solver = recipe.options.choose(MILP_SOLVERS)
-    limit, residual = recipe.options.time_limit, totals.residual
-    deadline = time.monotonic() + 0.95 * limit
-    model = models.textbook_model(totals)
-    best = anan_heuristic(totals, recipe).network
-    plain_bound = bound = max(len(residual.lend), len(residual.borrow)) + residual.known_links
-    # A sparser network found another way is what exposes a solver's false bound.
-    quick = replace(recipe, options=replace(recipe.options, time_limit=min(limit / 10, 1)))
-    rival = anan_blocks(totals, quick)
-    stopped = "interrupted" if rival.stopped == "interrupted" else None
-    cuts: list[list[Cell]] = []
-    while best.links > bound and not stopped:
-        used = {(i, j) for i, j, _ in best.cells().triples()}
+    while search.best.links > search.bound and not search.stopped:
+        used = {(i, j) for i, j, _ in search.best.cells().triples()}
         for cell in model.cells:
             model.link[cell].set_value(int(cell in used))
         try:
-            outcome = solve_milp(model, recipe.options.until(deadline), warm_start=True)
+            outcome = solve_milp(model, options.until(deadline), warm_start=True)
         except KeyboardInterrupt:
-            stopped = "interrupted"
-            break
+            search.stopped = "interrupted"
+            return
         if outcome.bound is not None and outcome.status != "failed":
-            bound = max(bound, whole_bound(outcome.bound))
+            search.bound = max(search.bound, whole_bound(outcome.bound))
         if outcome.status in ("time limit", "interrupted"):
-            stopped = outcome.status
+            search.stopped = outcome.status
         if outcome.objective is None:
-            break
+            return
         routing = route_open_links(model, totals)
         if not routing.lend:
-            found = residual.network(without_cycles(routing.flow))
-            best = found if found.links <= best.links else best
-            break
+            found = totals.residual.network(without_cycles(routing.flow))
+            if found.links <= search.best.links:
+                search.best = found
+            return
         lenders, borrowers = routing.cut
-        cuts.append([(i, j) for i, j in model.cells if i in lenders and j not in borrowers])
-        model = _model_with(totals, cuts)
-        stopped = stopped or ("time limit" if time.monotonic() > deadline else None)
-    refuted = bound > min(best.links, rival.network.links)
-    details = {"formulation": "textbook", "solver": solver, "leaks_cut_off": len(cuts)}
-    details["solver_bound_refuted"] = refuted
-    return Estimate(
-        best,
-        plain_bound if refuted else bound,
-        stopped,
-        details,
-        partial(_model_with, totals, cuts),
-    )
+        search.cuts.append([(i, j) for i, j in model.cells if i in lenders and j not in borrowers])
+        model = _model_with(totals, search.cuts)
+        if time.monotonic() > deadline:
+            search.stopped = search.stopped or "time limit"
 
 
 def _model_with(totals: Totals, cuts: list[list[Cell]]) -> Any:
@@ -88,32 +132,3 @@ def route_open_links(model: Any, totals: Totals) -> Routing:
     routing = Routing(residual.lend, residual.borrow, residual.support.within(chosen(model.link)))
     routing.complete()
     return routing
-
-
-def solved_network(model: Any, totals: Totals) -> Network:
-    """The network in a solved `textbook_model`, to which constraints may have been added.
-
-    It keeps the solver's amounts, rescaled to meet the totals to 1e-9, so an added constraint
-    holds to the solver's tolerance. Flow through a link counted as closed is a `SolverError`.
-    """
-    from optnet.reconstruction.scaling import open_problem, scale_to
-    from optnet.solvers.milp import chosen
-
-    if any(flow.value is None for flow in model.flow.values()):
-        raise SolverError("The model holds no solution. Solve it, and look at the status.")
-    ends = np.array(chosen(model.link), dtype=np.intp).reshape(-1, 2)
-    amounts = np.array([model.amount[i, j]() for i, j in ends.tolist()], dtype=float)
-    dust = TOLERANCE * np.minimum(totals.assets[ends[:, 0]], totals.liabilities[ends[:, 1]])
-    cells = Cells(ends[:, 0], ends[:, 1], np.maximum(amounts, dust))
-    for carrying in (cells.take(amounts > dust), cells):
-        try:
-            fitted = scale_to(*open_problem(totals, carrying))
-        except InfeasibleError:
-            continue
-        network = SparseNetwork.of(totals.banks, Cells.join(totals.known, fitted))
-        if totals.errors(network).max() <= TOLERANCE:
-            return network
-    raise SolverError(
-        "The solver sent flow through links that it counts as closed: the open ones cannot carry "
-        "the totals. Solve again with a smaller tolerance."
-    )

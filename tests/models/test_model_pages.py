@@ -51,7 +51,7 @@ def test_a_linear_model(name, tmp_path):
 
 
 def test_the_entropy_model():
-    source = inspect.getsource(optnet.models.entropy_model)
+    source = inspect.getsource(inspect.getmodule(optnet.models.entropy_model))
     assert all(f"{name} = " in source for name in names_on(FOLDER / "entropy.md"))
     blocks = (block.splitlines() for block in (FOLDER / "entropy.cbf").read_text().split("\n\n"))
     parts = {lines[0]: [line.split() for line in lines[1:]] for lines in blocks}

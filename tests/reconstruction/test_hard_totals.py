@@ -111,18 +111,6 @@ def test_entropy_matches_plain_ras(seed):
         assert result.details["duality_gap"] < 1e-7
 
 
-def test_a_convex_answer_that_is_off_is_not_verified(demo):
-    from optnet.reconstruction.methods import build
-    from optnet.reconstruction.recipe import Recipe
-    from optnet.solvers.outcome import Options
-
-    with pytest.warns(optnet.Notice, match="not verified"):
-        built = build(demo.totals, Recipe("maxe-convex", options=Options(tolerance=0.1)))
-    assert built.estimate.details["solver_status"] == "optimal"
-    assert built.estimate.details["duality_gap"] > 1e-7
-    assert_fits(built.estimate.network, demo.totals.assets, demo.totals.liabilities)
-
-
 @pytest.mark.parametrize(
     ("method", "banks"), [("maxe-convex", 5000), ("anan-heuristic", 20_001), ("anan", 50_001)]
 )
