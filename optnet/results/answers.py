@@ -1,24 +1,23 @@
 """What the claims of solvers are held against."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from optnet.data.arrays import Mask
-from optnet.data.economy import Economy
+from optnet.contagion.cascade import Equilibrium
 from optnet.data.network import Cells
 from optnet.data.totals import Totals
+from optnet.reconstruction.recipe import Estimate
 
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    """What is known without the solver under trial: the sparsest network found and the bound,
-    and the certified failures. RAS is run in the trial itself."""
+    """What is known without the solver under trial. RAS is run in the trial itself.
+
+    `sparsest` is the block search's network, with its certified bound. `cascade` is the best case
+    on the network that `method` gave, and the checker has accepted its certificate.
+    """
 
     totals: Totals
     prior: Cells | None
-    links: int = 0
-    fewest: int = 0
-    block_model: Callable[[], Any] | None = None
-    economy: Economy | None = None
-    failed: Mask | None = None
+    sparsest: Estimate | None = None
+    cascade: Equilibrium | None = None
+    method: str = ""

@@ -2,13 +2,14 @@ import os
 import re
 import time
 from functools import partial
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
 from oracles import MILP_SOLVERS, installed
 
 import optnet
-from optnet.reconstruction.convex import Problem, attempt
+from optnet.reconstruction.convex import Problem, solve_once
 from optnet.solvers.milp import solve_milp
 from optnet.solvers.outcome import Options, missing
 from optnet.studies.sensitivity import sandbox, study
@@ -121,7 +122,9 @@ def test_each_setting_reaches_each_convex_solver(demo, solver):
     problem = Problem.of(demo.totals, None)
 
     def solved(**settings):
-        return attempt(problem, problem.units()[0], Options(solver, **settings))
+        unit = problem.openings.proportional()
+        outcome, amount = solve_once(problem.openings, unit, Options(solver, **settings))
+        return SimpleNamespace(outcome=outcome, distance=problem.distance(amount))
 
     loose = solved(tolerance=1e-2)
     assert solved(tolerance=1e-9).distance < 1e-5 < loose.distance
