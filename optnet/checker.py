@@ -22,8 +22,9 @@ and the worst case the least. Given who has failed, three facts bound the values
 import decimal
 import json
 import re
+import secrets
 import sys
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from decimal import Decimal
 from itertools import accumulate
@@ -425,9 +426,174 @@ def _bounds(data: Json) -> str:
     )
 
 
+# The fewest links
+
+MAX_STEPS = 100_000_000  # About ten seconds.
+UNIT = 10**12  # Weights are read to twelve places.
+
+Places = tuple[int, ...]
+# Some nodes, their weight, their sum, and the nodes that may each be added to them.
+Stem = tuple[Places, int, int, range]
+
+
+class Blocks:
+    """Node i is bank i with something to lend, and node N + j is bank j with something to borrow.
+
+    Leave out the known cells, and a network falls into connected parts, its blocks. A block of k
+    nodes has at least k − 1 links. If the nodes have weights, and every set that could be a block
+    weighs at least 1, there are at most ⌊Σ weights⌋ blocks. So there are at least
+    nodes − ⌊Σ weights⌋ links, besides the known ones.
+    """
+
+    def __init__(self, totals: Totals):
+        self.banks = len(totals.lend)
+        signed = totals.lend + [-amount for amount in totals.borrow]
+        places = -int(sum(signed, ZERO).as_tuple().exponent)
+        self.amount = {node: int(x.scaleb(places)) for node, x in enumerate(signed) if x}
+        self.lent = sum(x for x in self.amount.values() if x > 0)
+        self.closed: dict[int, set[int]] = {node: set() for node in self.amount}
+        for i, j in totals.closed:
+            if i in self.amount and self.banks + j in self.amount:
+                self.closed[i].add(self.banks + j)
+                self.closed[self.banks + j].add(i)
+        self.busiest = sorted(self.amount, key=lambda x: -self.needs(x, self.closed[x]))[:6]
+        self.steps_to_test = 100 + 2 * sum(len(self.closed[node]) for node in self.busiest)
+
+    def needs(self, node: int, closed: set[int]) -> int:
+        """The least lending in a group with this node, and these that it cannot deal with."""
+        return abs(self.amount[node]) + sum(abs(self.amount[other]) for other in closed)
+
+    def could_be(self, block: set[int]) -> bool:
+        """A block balances, and there are partners enough both inside it and outside."""
+        amounts = [self.amount[node] for node in block]
+        lent = sum(x for x in amounts if x > 0)
+        inside = (self.needs(x, self.closed[x] & block) for x in block)
+        outside = (self.needs(x, self.closed[x] - block) for x in self.busiest if x not in block)
+        return not sum(amounts) and max(inside) <= lent <= self.lent - max(outside, default=0)
+
+
+class LightSets:
+    """The search for sets that could be blocks and weigh less than 1: a head that cancels a tail.
+
+    Among few nodes, a set's head is its lenders and its tail is its borrowers. Among many, the head
+    is its lighter half, with the middle node. Nodes are known by their place in `nodes`.
+    """
+
+    def __init__(self, blocks: Blocks, weight: dict[int, int], steps: int = MAX_STEPS):
+        self.blocks, self.steps = blocks, steps
+        self.nodes = sorted(blocks.amount, key=weight.__getitem__)
+        self.heads = self.tails = range(len(self.nodes))
+        lenders = [node for node in self.nodes if node < blocks.banks]
+        borrowers = [node for node in self.nodes if node >= blocks.banks]
+        self.lightest_pair = sum(weight[node] for node in lenders[:1] + borrowers[:1])
+        self.by_side = max(len(lenders), len(borrowers)) <= 20
+        if self.by_side:
+            self.nodes = lenders + borrowers
+            self.heads, self.tails = range(len(lenders)), range(len(lenders), len(self.nodes))
+        self.weights = [weight[node] for node in self.nodes]
+        self.lightest = [0, *accumulate(self.weights), UNIT]
+        # Sums are matched by remainders that no forger can foresee. `could_be` has the last word.
+        self.modulus = 2**59 + secrets.randbits(59)
+        self.sums = [blocks.amount[node] % self.modulus for node in self.nodes]
+
+    def find(self, most: int) -> list[set[int]]:
+        """Up to `most` such sets. If none comes back, there is none."""
+        if self.lightest_pair >= UNIT:
+            return []
+        weights, sums, modulus, found = self.weights, self.sums, self.modulus, []
+        tails, heads = self.subsets("tail"), self.subsets("head")
+        cancelling = defaultdict(list)
+        for stem, load, total, ends in tails:
+            for end in ends:
+                cancelling[-(total + sums[end]) % modulus].append((load + weights[end], *stem, end))
+        for matches in cancelling.values():
+            matches.sort()
+        for stem, load, total, ends in heads:
+            for end in [end for end in ends if (total + sums[end]) % modulus in cancelling]:
+                matches = cancelling[(total + sums[end]) % modulus]
+                found += self.joined((*stem, end), UNIT - load - weights[end], matches)
+                if len(found) >= most:
+                    return found
+        return found
+
+    def joined(self, head: Places, room: int, matches: list[Places]) -> list[set[int]]:
+        """The head with each tail that follows it and fits. A match is a weight, then a tail."""
+        light = [tail for _, *tail in matches[: bisect_left(matches, (room,))]]
+        sets = [{self.nodes[at] for at in (*head, *tail)} for tail in light if tail[0] > head[-1]]
+        self.spend(10 + 3 * len(light) + self.blocks.steps_to_test * len(sets))
+        return [block for block in sets if self.blocks.could_be(block)]
+
+    def subsets(self, part: str) -> list[Stem]:
+        """All that are light enough to be heads, or tails, grouped by all but their last nodes."""
+        among, steps_each = (self.heads, 1) if part == "head" else (self.tails, 40)
+
+        def stem(places: Places, load: int, total: int, start: int) -> Stem:
+            too_heavy = self.too_heavy(part, len(places) + 1, UNIT - load)
+            ends = range(start, bisect_left(self.weights, too_heavy, start, among.stop))
+            self.spend(20 + steps_each * len(ends))
+            return places, load, total, ends
+
+        stems = [stem((), 0, 0, among.start)]
+        for places, load, total, ends in stems:
+            for end in ends:
+                longer = stem(
+                    (*places, end), load + self.weights[end], total + self.sums[end], end + 1
+                )
+                if not longer[-1]:
+                    break  # Weights rise, so no later end leaves room for another node either.
+                stems.append(longer)
+        return stems
+
+    def too_heavy(self, part: str, size: int, room: int) -> int:
+        """What the last of `size` nodes must weigh less than, if the others leave `room` of 1."""
+        if self.by_side:
+            return room
+        if part == "tail":
+            return room - self.lightest[size]  # Its head has at least as many nodes.
+        return (room + size - 1) // size  # Its tail has size − 1 nodes or more, none lighter.
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        require(self.steps >= 0, "its weights would take too long to check")
+
+
+def links_in(banks: Banks, totals: Totals, stated: Json) -> int:
+    """The links of a network, which must fit."""
+    network = Network(
+        banks, {"edges": stated["edges"], "adjustments": stated.get("adjustments", [])}
+    )
+    fits = (network.lent, network.borrowed) == (totals.lent, totals.borrowed)
+    require(fits, "its network does not meet the totals")
+    kept = all(network.edges.get(cell, ZERO) == x for cell, x in totals.known.edges.items())
+    require(kept, "its network does not keep the known cells")
+    return sum(amount > 0 for amount in network.edges.values())
+
+
+def _links(data: Json) -> str:
+    banks, bound = Banks(data), data["bound"]
+    totals = Totals(banks, data)
+    links, blocks = links_in(banks, totals, data["network"]), Blocks(totals)
+    require(type(bound) is int and 0 <= bound <= links, "the bound is not from 0 to its own links")
+    stated = banks.amounts(data["weights"]["lend"]) + banks.amounts(data["weights"]["borrow"])
+    weight = {node: int(stated[node] * UNIT) for node in blocks.amount}
+    # A bank that is party to every loan leaves only one network: the star around it.
+    if sum(totals.lend) not in map(sum, zip(totals.lend, totals.borrow, strict=True)):
+        known_links = sum(amount > 0 for amount in totals.known.edges.values())
+        shown = known_links + len(weight) - sum(weight.values()) // UNIT
+        require(bound <= shown, f"its weights show only {shown} links")
+        for block in LightSets(blocks, weight).find(most=1):
+            names = ", ".join(sorted({banks.ids[node % blocks.banks] for node in block}))
+            raise Refusal(f"a block among the banks {names} weighs less than 1")
+    known = f" and {len(totals.known.edges)} known cells" if totals.known.edges else ""
+    return (
+        f"No network that fits the stated totals{known} has fewer than {bound} links. "
+        f"The stated network fits, and has {links}."
+    )
+
+
 # Reading a certificate
 
-KINDS = {"equilibrium": _equilibrium, "bounds": _bounds}
+KINDS = {"equilibrium": _equilibrium, "bounds": _bounds, "links": _links}
 
 
 def verify(data: Json) -> Verdict:
