@@ -8,12 +8,22 @@ import pandas as pd
 
 from optnet.data.network import Network
 from optnet.errors import InputError, counted
+from optnet.proofs.claim import Claim
+from optnet.proofs.links import link_claims
+from optnet.proofs.scope import network_scope, totals_words
+from optnet.reconstruction.measures.components import components
 from optnet.reconstruction.measures.statistics import PERCENTAGES
 from optnet.reconstruction.methods import Built
+from optnet.reconstruction.source import GIVEN
 from optnet.results.base import Result
+from optnet.results.islands import island_warnings
 from optnet.results.table import Table
 
 EXTREME = "The sparsest network is an extreme case, not an estimate of the true one."
+_STOPPED: dict[str | None, str] = {
+    "time limit": " at the time limit",
+    "interrupted": " on stopping",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,18 +54,9 @@ class Reconstruction(Result):
         """No network has fewer links, as `certificate()` proves. Only `anan` has one."""
         return self._built.estimate.certified_bound
 
-    def certificate(self) -> dict[str, object]:
-        """The certificate of `certified_bound`, for `check`."""
-        if not (certificate := self._built.estimate.certificate):
-            raise InputError(
-                f"{self.method} proves nothing about the number of links, so it has no "
-                "certificate. Use --method anan."
-            )
-        return certificate.to_dict()
-
     @property
     def optimal(self) -> bool:
-        """Whether `links` is proved to be the fewest."""
+        """Whether `links` meets `lower_bound`. It is proved only if it meets `certified_bound`."""
         return self._built.optimal
 
     @property
@@ -67,34 +68,67 @@ class Reconstruction(Result):
         return self._built.seconds
 
     @property
-    def details(self) -> Mapping[str, Any]:
+    def details(self) -> Mapping[str, object]:
         return self._built.estimate.details
 
     @property
     def conclusion(self) -> str:
-        return (
-            f"{self.method} rebuilt {self.system.label} with {counted(self.links, 'link')} among "
-            f"{len(self.network.banks):,} banks. {sparsity(self._built)}"
-        ).strip()
+        banks = counted(len(self.system.banks), "bank")
+        if len(self.network.banks) > len(self.system.banks):
+            banks += " and an outside counterparty"
+        links = counted(self.links, "link")
+        sentences = [f"{self.method} rebuilt {self.system.label} with {links} among {banks}."]
+        sentences += [
+            claim.statement for claim in link_claims(self.system.totals, self._built)[-1:]
+        ]
+        if self.lower_bound is not None and not self.optimal:
+            when = _STOPPED.get(self._built.estimate.stopped, "")
+            gap = self.links - self.lower_bound
+            sentences.append(
+                f"Its {links} are not proved to be the fewest: the gap{when} is {gap:,}."
+            )
+        return " ".join(sentences)
 
     @property
-    def proved(self) -> list[str]:
-        lines = [f"Every bank's totals are met to {self.max_error:.1e} of their own size."]
-        if "distance_from_ras" in self.details:
-            lines.append(
-                f"The solver's answer is {'' if self.passed else 'not '}verified: its furthest "
-                f"cell is {self.details['distance_from_ras']:.1e} from RAS."
-            )
-        return lines + [EXTREME] * self.method.startswith("anan")
+    def claims(self) -> list[Claim]:
+        totals = self.system.totals
+        scope = network_scope(self.system, self.method, given=False)
+        fits = (
+            f"The {self.method} network meets {totals_words(totals)}, each bank's to "
+            f"{self.max_error:.1e} of their size"
+        )
+        claims = [*link_claims(totals, self._built), Claim(fits, scope, "floats")]
+        if (distance := self.details.get("distance_from_ras")) is not None:
+            near = f"No cell that matters is further than {distance:.1e} of its size from RAS's"
+            claims.append(Claim(near, scope, "floats"))
+        return claims
+
+    @property
+    def warnings(self) -> list[str]:
+        islands = island_warnings(self.method, {"components": components(self.network)})
+        return islands + ([EXTREME] if self.method.startswith("anan") else [])
 
     @property
     def passed(self) -> bool:
         return self.details.get("verified") is not False
 
+    def certificate(self) -> dict[str, object]:
+        """The certificate of `certified_bound`, for `check`."""
+        if not (certificate := self._built.estimate.certificate):
+            raise InputError(
+                f"{self.method} proves nothing about the number of links, so it has no "
+                "certificate. Use --method anan."
+            )
+        return certificate.to_dict()
+
     def tables(self) -> dict[str, Table]:
         facts = self._built.facts()
-        rows = [(key, x) for key, x in (facts | facts["details"]).items() if x is not None]
-        rows = [(key.replace("_", " "), x) for key, x in rows if key != "details"]
+        del facts["details"]
+        rows = [
+            (name.replace("_", " "), value)
+            for name, value in {**facts, **self.details}.items()
+            if value is not None
+        ]
         frame = pd.DataFrame(rows, columns=["measure", "value"], dtype=object)
         return {"reconstruction": Table("Reconstruction", frame)}
 
@@ -102,14 +136,12 @@ class Reconstruction(Result):
         return {self.method: self.network}
 
     def certificates(self) -> dict[str, dict[str, object]]:
-        return (
-            {f"{self.method}-links": self.certificate()} if self.certified_bound is not None else {}
-        )
+        return {} if self.certified_bound is None else {f"{self.method}-links": self.certificate()}
 
     def models(self) -> dict[str, Callable[[], Any]]:
         return {self.method: model} if (model := self._built.estimate.model) else {}
 
-    def _facts(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, object]:
         return self._built.facts()
 
 
@@ -121,31 +153,31 @@ class Statistics(Result):
 
     @property
     def conclusion(self) -> str:
-        return (
-            f"{self.system.label} has {counted(int(self.values['links'] or 0), 'link')} among "
-            f"{len(self.system.banks):,} banks, a density of {self.values['density']:.3g}%."
-        )
+        return f"{self.claims[0].fact}, a density of {self.values['density']:.3g}%."
+
+    @property
+    def claims(self) -> list[Claim]:
+        label, scope = self.system.label, network_scope(self.system, GIVEN, given=True)
+        links, size = int(self.values["links"] or 0), len(self.system.banks)
+        core = counted(round(size * (self.values["core_size"] or 0) / 100), "bank")
+        counts = Claim(f"{label} has {counted(links, 'link')} among {size:,} banks", scope, "exact")
+        if self.values["core_proved"]:
+            fact = f"No core fits the given network with fewer errors than one of {core}"
+            return [counts, Claim(fact, scope, "exact")]
+        return [
+            counts,
+            Claim(f"The best core tried for the given network has {core}", scope, "found"),
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        return island_warnings(GIVEN, self.values)
 
     def tables(self) -> dict[str, Table]:
         return {"statistics": statistics_table({"value": self.values})}
 
-    def _facts(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, object]:
         return dict(self.values)
-
-
-def sparsity(built: Built) -> str:
-    """What is proved about a network's number of links."""
-    estimate = built.estimate
-    if estimate.lower_bound is None:
-        return ""
-    if built.optimal:
-        return f"It is proved that no network has fewer than {estimate.lower_bound:,} links."
-    stopped = {"time limit": " at the time limit", "interrupted": " when interrupted"}
-    return (
-        f"Its {estimate.network.links:,} links are not proved to be the fewest: the bound stood at "
-        f"{estimate.lower_bound:,}{stopped.get(estimate.stopped or '', '')}, a gap of "
-        f"{estimate.network.links - estimate.lower_bound:,}."
-    )
 
 
 def statistic_label(name: str) -> str:

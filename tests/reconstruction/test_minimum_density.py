@@ -9,9 +9,10 @@ import pytest
 from oracles import MILP_SOLVERS, assert_fits, fewest_links, random_matrix, sums
 
 import optnet
+from optnet import checker
+from optnet.data.blocks.listing import Listing, list_blocks, list_every_block
+from optnet.data.blocks.nodes import Nodes
 from optnet.reconstruction.blocks import search
-from optnet.reconstruction.blocks.listing import Listing, list_blocks, list_every_block
-from optnet.reconstruction.blocks.nodes import Nodes
 
 APART = [700040040, 40000000, 10080800, 80700000], [80000800, 700780000, 40000040, 10040000]
 
@@ -79,6 +80,7 @@ def test_listing_finds_every_block(seed):
 def test_a_cut_short_listing_proves_nothing(monkeypatch):
     totals = [3, 2, 2], [3, 2, 2]
     monkeypatch.setattr(search, "list_blocks", lambda *_: Listing([], False))
+    monkeypatch.setattr(checker, "MAX_STEPS", 0)
     result = optnet.reconstruct(totals, "anan", time_limit=0.2)
     assert (result.links, result.lower_bound, result.optimal) == (5, 3, False)
 

@@ -1,133 +1,80 @@
-"""Finding many disjoint blocks quickly. Nothing here proves anything."""
+"""Choosing disjoint blocks from a pool, by belief propagation. Nothing here proves anything.
 
-import random
+Picture every packing drawn with odds exp(sharpness · its worth). Each block tells each of its nodes
+the odds that it would be chosen if that node were free, and hears back how keenly others want the
+node. Each block's own odds are then fed back to it, ever more strongly, until all have decided.
+"""
+
 import time
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
-from optnet.reconstruction.blocks.listing import affordable, list_blocks
-from optnet.reconstruction.blocks.nodes import Block, Nodes
+from optnet.data.arrays import Floats, Indices
+from optnet.data.blocks.nodes import Block
 
-_LARGEST = 16
-_TRIES = 3
+_SHARPNESS = 30.0
+_JITTER = 0.2
+# Log odds beyond which a block has decided, and beyond which it is not heard any more.
+_DECIDED, _HOPELESS = 3.0, -14.0
+_MOST_LOG_ODDS = 30.0
+_SWEEPS_UNFORCED = 20
 
 
-class Packer:
-    """Splits sets of nodes into blocks, until the deadline."""
+def pack(
+    pool: Sequence[Block], price: float, sweeps: int, noise: np.random.Generator, deadline: float
+) -> list[Block]:
+    """Disjoint blocks of high total worth, the surest first.
 
-    def __init__(self, nodes: Nodes, stream: random.Random, deadline: float):
-        self.nodes, self.stream, self.deadline = nodes, stream, deadline
+    A block is worth 1, less a `price` for each node: the part of a block that the node would
+    otherwise have made.
+    """
+    padding = 1 + max(block[-1] for block in pool)
+    table = _table(pool, padding)
+    worth = 1 - price * (table != padding).sum(axis=0)
+    appeal = _SHARPNESS * worth + noise.normal(0, _JITTER, len(pool))
+    support = _support(table, appeal, padding, sweeps, deadline)
+    packed, taken = [], set[int]()
+    for number in np.argsort(-support, kind="stable").tolist():
+        if taken.isdisjoint(pool[number]):
+            taken.update(pool[number])
+            packed.append(pool[number])
+    return packed
 
-    def carve(
-        self, whole: Iterable[int], work: float, keep: Callable[[list[Block]], None] | None = None
-    ) -> list[Block]:
-        """Split a block by taking out the smallest blocks first, at `work` sums per listing.
 
-        `keep` is shown each split along the way, so that an interruption loses little.
-        """
-        rest, found = set(whole), []
-        size, misses = 2, 0
-        while size <= min(len(rest) // 2, _LARGEST) and time.monotonic() < self.deadline:
-            pool, complete = self._sample(rest, size, work)
-            packed, rest = self.settle(self.pack(pool), rest)
-            found += packed
-            if keep and packed and rest:
-                keep([*found, tuple(sorted(rest))])
-            misses += not packed
-            if misses >= (1 if complete else _TRIES):
-                size, misses = size + 1, 0
-        return [*found, tuple(sorted(rest))] if rest else found
+def _table(pool: Sequence[Block], padding: int) -> Indices:
+    """One column of nodes for each block, filled up with a node that is nobody's."""
+    sizes = np.array([len(block) for block in pool])
+    rows = np.full((len(pool), sizes.max()), padding)
+    rows[np.arange(sizes.max()) < sizes[:, None]] = np.fromiter(chain.from_iterable(pool), np.intp)
+    return rows.T.copy()
 
-    def settle(self, packed: list[Block], whole: set[int]) -> tuple[list[Block], set[int]]:
-        """Give blocks back until what is left of `whole` can be wired too."""
-        packed = sorted(packed, key=self._weight)
-        rest = whole.difference(*packed)
-        while packed and not self.nodes.is_block(rest):
-            # The lightest block that will do, for heavy ones are the hardest to find again.
-            cures = (x for x in packed[-100:] if self.nodes.is_block(rest.union(x)))
-            cure = next(cures, None) if len(rest) < 100 else None
-            for block in [cure] if cure else packed[-1 - len(rest) // 100 :]:
-                packed.remove(block)
-                rest.update(block)
-        return packed, rest
 
-    def pack(
-        self, pool: Sequence[Block], worth: int | None = None, sweeps: int = 10
-    ) -> list[Block]:
-        """Disjoint blocks of high value: `worth` less its size for each, or 1 if all are alike."""
-        if len(pool) < 2:
-            return list(pool)
-        sizes = np.array([len(block) for block in pool])
-        names, flat = np.unique(np.fromiter(chain(*pool), np.intp), return_inverse=True)
-        # Rows are padded with one extra node that no block ever owns.
-        table = np.full((len(pool), sizes.max()), names.size)
-        table[np.arange(sizes.max()) < sizes[:, None]] = flat
-        value = np.append(worth - sizes if worth else np.ones(len(pool)), 0)
-        degree = np.append(np.bincount(flat), 0)
-        noise = np.random.default_rng(self.stream.getrandbits(64))
-        owner = np.full(names.size + 1, -1)
-
-        taken: set[int] = set()
-        crowding = degree[table].sum(axis=1) * noise.uniform(1, 1.3, len(pool))
-        for number in np.lexsort((crowding, -value[:-1])).tolist():
-            if taken.isdisjoint(pool[number]):
-                taken.update(pool[number])
-                owner[table[number, : sizes[number]]] = number
-
-        # Let each free node bring in its best block, wherever that loses nothing.
-        holder = np.repeat(np.arange(len(pool)), sizes)[np.argsort(flat, kind="stable")]
-        holding = np.split(holder, np.cumsum(degree[:-2]))
-        for _ in range(sweeps):
-            for node in noise.permutation(np.flatnonzero(owner[:-1] < 0)).tolist():
-                if owner[node] >= 0 or time.monotonic() > self.deadline:
-                    continue
-                rivals = np.sort(owner[table[holding[node]]], axis=1)
-                rivals[:, 1:][rivals[:, 1:] == rivals[:, :-1]] = -1
-                gain = value[holding[node]] - value[rivals].sum(axis=1)
-                best = int((gain + noise.random(gain.size) / 2).argmax())
-                if gain[best] >= 0:
-                    owner[table[rivals[best][rivals[best] >= 0]]] = -1
-                    owner[table[holding[node][best]]] = holding[node][best]
-                    owner[-1] = -1
-        return [pool[number] for number in np.unique(owner[owner >= 0]).tolist()]
-
-    def _sample(self, rest: set[int], size: int, work: float) -> tuple[list[Block], bool]:
-        """Blocks of one size, and whether they are all that `rest` holds."""
-        if size == 6 and (triangles := self._triangles(rest)):
-            return triangles, False
-        members, most = sorted(rest), 2000 + 20 * len(rest)
-        count = bisect_right(
-            range(size, len(members) + 1), False, key=lambda n: not affordable(n, size, work)
-        )
-        if (count := count + size - 1) < len(members):
-            # Nodes of like magnitude balance far more often than nodes taken at random.
-            members.sort(key=lambda node: abs(self.nodes.value[node]))
-            span = min(len(members), count * self.stream.choice((1, 1, 2, 8)))
-            start = self.stream.randint(-span // 2, len(members) - span // 2)
-            start = min(max(start, 0), len(members) - span)
-            members = self.stream.sample(members[start : start + span], count)
-        blocks, complete = list_blocks(self.nodes, members, size, most, self.deadline)
-        return blocks, complete and len(members) == len(rest)
-
-    def _triangles(self, rest: set[int]) -> list[Block]:
-        """Blocks of three banks that each borrow what they lend, far too many to list in full."""
-        value, twin = self.nodes.value, self.nodes.twin
-        even = [x for x in sorted(rest) if twin[x] in rest and value[x] == -value[twin[x]] > 0]
-        even.sort(key=value.__getitem__)
-        triples = {(at, at + 1, at + 2) for at in range(len(even) - 2)}
-        for at in range(2, len(even)):
-            for reach in (4, 4, 8, 8, 16, 16, 64, 64) * (1 if len(even) > 1000 else 3):
-                second = self.stream.randrange(max(1, at - reach), at)
-                triples.add((self.stream.randrange(max(0, second - 2 * reach), second), second, at))
-        blocks = (
-            tuple(sorted(node for at in triple for node in (even[at], twin[even[at]])))
-            for triple in sorted(triples)
-            if time.monotonic() < self.deadline
-        )
-        return [block for block in blocks if self.nodes.is_block(block)]
-
-    def _weight(self, block: Block) -> int:
-        return sum(abs(self.nodes.value[node]) for node in block)
+def _support(table: Indices, appeal: Floats, padding: int, sweeps: int, deadline: float) -> Floats:
+    """For each block: in the end chosen, above 1, the more the sooner it led; or else below 1."""
+    support = np.zeros(appeal.size)
+    live = np.arange(appeal.size)
+    bids, feedback, lead = np.ones(table.shape), np.zeros(appeal.size), np.zeros(appeal.size)
+    for sweep in range(sweeps + _SWEEPS_UNFORCED):
+        demand = np.bincount(table.ravel(), bids.ravel(), padding + 1)
+        demand[padding] = 0
+        rivalry = 1 + np.maximum(demand[table] - bids, 0)
+        log_odds = appeal + feedback - np.log(rivalry.prod(axis=0))
+        odds = np.exp(np.clip(log_odds, -2 * _MOST_LOG_ODDS, _MOST_LOG_ODDS))
+        # The geometric mean with the last bid stops the bids from swinging.
+        bids = np.sqrt(bids * odds * rivalry)
+        chance = odds / (1 + odds)
+        lead += chance
+        if sweep < _SWEEPS_UNFORCED:
+            continue
+        strength = (sweep - _SWEEPS_UNFORCED) / sweeps
+        feedback = np.clip(strength * log_odds, -_MOST_LOG_ODDS, _MOST_LOG_ODDS)
+        if sweep % 10 == 0:
+            support[live] = np.where(log_odds > 0, 1 + lead, chance)
+            if np.all(np.abs(log_odds) > _DECIDED) or time.monotonic() > deadline:
+                break
+            heard = log_odds > _HOPELESS
+            table, bids = table[:, heard], bids[:, heard]
+            live, appeal, feedback, lead = live[heard], appeal[heard], feedback[heard], lead[heard]
+    return support

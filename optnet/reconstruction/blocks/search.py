@@ -1,231 +1,204 @@
-"""The anytime search: a network at once, then sparser ones and a rising bound."""
+"""The anytime search: a network at once, then sparser ones and a rising bound.
 
-import math
+It goes in rounds, each with more effort than the last. Effort is counted and never timed, so the
+clock only decides where the search stops.
+"""
+
 import random
 import time
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
-from typing import Any
 
-from optnet import models
+from optnet import checker
+from optnet.data.blocks.listing import Pool, list_blocks, list_every_block, most_blocks
+from optnet.data.blocks.nodes import Block, Nodes
 from optnet.data.totals import Totals
 from optnet.errors import counted
 from optnet.progress import announce
-from optnet.reconstruction.blocks.listing import affordable, list_blocks, list_every_block
-from optnet.reconstruction.blocks.nodes import Block, Nodes
-from optnet.reconstruction.blocks.packing import Packer
+from optnet.reconstruction.blocks.certificate import LinksCertificate
+from optnet.reconstruction.blocks.milp import BlockMilp
+from optnet.reconstruction.blocks.splitting import QUICK, Effort, Splitter
+from optnet.reconstruction.blocks.weights import Prover, most_by_sizes
 from optnet.reconstruction.recipe import Estimate, Recipe
 from optnet.solvers.outcome import MILP_SOLVERS, Outcome, whole_bound
 
-# Effort follows the time limit and not the clock, so that a search that ends in time repeats.
-_SUMS_PER_SECOND = 1e7
-_QUICK_WORK = 1e5
-_MOST_LISTED = 200_000
-_MOST_COLUMNS = 12_000
+_MOST_WORK = 3e8
 _LEAST_FOR_ALL_SIZES = 25
 _MOST_OF_ALL_SIZES = 1_000
+_TOP_LEVEL = 6
+_MILP_SIZE = 6_000
+# What is kept back from the time limit, to wire the network and to start a solver.
+_SECONDS_PER_BANK = 6e-5
 _SECONDS_PER_COLUMN = 2e-4
-_SECONDS_TO_START = 0.05
-
-Limit = tuple[dict[Block, int], int]
 
 
 def anan_blocks(totals: Totals, recipe: Recipe) -> Estimate:
+    """The sparsest network found by the time limit or Ctrl-C, with a certified bound."""
     recipe.options.choose(MILP_SOLVERS)
-    search, stopped = Search(totals, recipe), None
+    search, stopped = Search(totals, recipe), "time limit"
     try:
         search.run()
     except KeyboardInterrupt:
         stopped = "interrupted"
-    flow = {cell: x for block in search.best for cell, x in search.nodes.wire(block).items()}
+    flow = search.nodes.wire(search.best)
     network = totals.residual.network(flow)
-    if network.links > search.bound and search.cut_short:
-        stopped = stopped or "time limit"
-    details = {"formulation": "blocks", "listed_block_size": search.listed_size}
+    certified = search.certified_bound
+    # A solver's bound above a network that exists is wrong, and is not believed.
+    bound = search.bound if search.bound <= network.links else certified
+    details = {"formulation": "blocks", "listed_block_size": search.listed.size}
     if search.outcome:
         details |= {"solver": search.outcome.solver, "solver_version": search.outcome.version}
-    # A solver's bound above a network that exists is wrong, and is not believed.
-    bound = search.bound if search.bound <= network.links else search.exact_bound
-    return Estimate(network, bound, stopped, details, search.builder(search.best))
+    return Estimate(
+        network,
+        bound,
+        None if network.links == bound and stopped != "interrupted" else stopped,
+        details,
+        partial(replace(search.milp, listed=search.listed).model, search.best, certified),
+        LinksCertificate(totals, flow, search.prover.by_name(), certified),
+    )
 
 
 class Search:
-    """`best` is always a partition into blocks and `bound` always valid: it can stop anywhere."""
+    """`best` is always a split into blocks and the bounds always valid: it can stop anywhere."""
 
     def __init__(self, totals: Totals, recipe: Recipe):
-        self.limit = recipe.options.time_limit
-        self.deadline = time.monotonic() + 0.97 * self.limit - 2e-5 * len(totals.banks)
         self.options, self.stream = recipe.options, random.Random(recipe.seed)
-        self.nodes = nodes = Nodes(totals.residual, self.stream)
-        self.packer = Packer(nodes, self.stream, self.deadline)
-        self.best: list[Block] = [tuple(range(nodes.count))] if nodes.count else []
-        self.base = nodes.count + totals.residual.known_links
-        self.bound = self.exact_bound = self.base - min(nodes.lenders, nodes.borrowers)
-        if totals.hub is not None:
-            self.bound = self.exact_bound = totals.star().links
-            self.deadline = 0
-        self.listed: list[Block] = []
-        self.listed_size = 1
-        self.limits: list[Limit] = []
+        seconds = 0.97 * self.options.time_limit - _SECONDS_PER_BANK * len(totals.banks)
+        self.deadline = time.monotonic() + seconds
+        self.nodes = Nodes(totals.residual, self.stream)
+        self.everyone = set(range(self.nodes.count))
+        self.splitter = Splitter(self.nodes, self.stream, self.deadline)
+        self.prover = Prover(totals, self.nodes, self.deadline)
+        self.best: list[Block] = [tuple(sorted(self.everyone))] if self.everyone else []
+        # The blocks that a network can hold, and the most that their sizes leave room for.
+        self.listed, self.listed_most = Pool(), self.nodes.count
+        self.too_many_to_list = False
+        self.milp = BlockMilp(self.nodes)
         self.outcome: Outcome | None = None
-        self.cut_short = False
+        self.solvers_bound = 0
+        self.star_links = self.nodes.star_links()
 
     @property
-    def proved(self) -> bool:
-        return self.base - len(self.best) <= self.bound
+    def links(self) -> int:
+        return self.star_links or self.nodes.links(len(self.best))
+
+    @property
+    def certified_bound(self) -> int:
+        return self.star_links or self.nodes.links(self.prover.most_blocks)
+
+    @property
+    def bound(self) -> int:
+        believed = self.solvers_bound <= self.links
+        return max(self.certified_bound, self.solvers_bound * believed)
 
     def run(self) -> None:
-        if self._time_left() > 0 and self.nodes.count:
-            self._offer(self.packer.carve(range(self.nodes.count), _QUICK_WORK, self._offer))
-            more = not self._list_all_sizes()
-            while more:
-                more = self._list_next_size()
-            self._rearrange()
-        self.cut_short |= self._time_left() <= 0
+        self._dive(QUICK)
+        self._list_all_sizes()
+        level = 0
+        while self._open():
+            self._round(level)
+            level += 1
+        if self.certified_bound < self.bound:
+            self._certify(checker.MAX_STEPS)
 
-    def builder(self, columns: list[Block]) -> Callable[[], Any]:
-        """The model over the listed blocks and any others of `columns`."""
-        columns = list(dict.fromkeys([*self.listed, *columns]))
-        number = {block: at for at, block in enumerate(columns)}
-        limits = [({number[b]: w for b, w in row.items()}, most) for row, most in self.limits]
-        return partial(_model, self.nodes, columns, self.listed_size, limits)
+    def _round(self, level: int) -> None:
+        """Each level takes two or three times as long as the last, until its costs are capped."""
+        growth = 3 ** min(level, _TOP_LEVEL)
+        effort = Effort(work=min(1e6 * growth, 3e7), sweeps=min(100 * growth, 3000))
+        self._list(work=min(3e6 * growth, _MOST_WORK))
+        if level:
+            self._dive(effort)
+        for _ in range(8 * 2 ** min(level, _TOP_LEVEL)):
+            self._rearrange(effort)
+        self._certify(min(5_000_000 * growth, checker.MAX_STEPS))
+        if level or self.nodes.count < _LEAST_FOR_ALL_SIZES:
+            self._solve(self._most_columns(level))
 
-    def _time_left(self) -> float:
-        return self.deadline - time.monotonic()
+    def _most_columns(self, level: int) -> int:
+        """A solver cannot be broken off without the clock, so it gets what it is likely to finish.
 
-    def _offer(self, partition: list[Block]) -> None:
-        if len(partition) > len(self.best):
-            self.best = partition
-        links = counted(self.base - len(self.best), "link")
-        announce(f"anan: {links}, and no network has fewer than {self.bound:,}")
+        Its work grows with the blocks to choose from, and with the blocks to choose.
+        """
+        return (
+            _MILP_SIZE
+            * 2 ** min(level, _TOP_LEVEL)
+            // (len(self.best) * (self.links - self.bound) + 1)
+        )
 
-    def _list_all_sizes(self) -> bool:
+    def _open(self) -> bool:
+        """Whether there is a gap, and time to close it."""
+        return self.links > self.bound and time.monotonic() < self.deadline
+
+    def _may_gain(self) -> bool:
+        """Whether there is time, and neither a bound nor the list rules out one more block."""
+        return self._open() and len(self.best) < self.listed_most
+
+    def _offer(self, split: list[Block]) -> None:
+        if len(split) > len(self.best):
+            self.best = split
+        announce(f"anan: {counted(self.links, 'link')}, and the bound is {self.bound:,}")
+
+    def _dive(self, effort: Effort) -> None:
+        if self._may_gain():
+            self._offer(self.splitter.split(self.everyone, self.listed, effort, keep=self._offer))
+
+    def _rearrange(self, effort: Effort) -> None:
+        """Merge the largest block with some others, and split them anew."""
+        if not self._may_gain():
+            return
+        largest, *others = sorted(self.best, key=len, reverse=True)
+        self.stream.shuffle(others)
+        merged, wanted = set(largest), len(largest) + 12 * 2 ** self.stream.uniform(0, 3.5)
+        while others and len(merged) < wanted:
+            merged.update(others.pop())
+        pieces = self.splitter.split(merged, self.listed, Effort(effort.work / 10, QUICK.sweeps))
+        # An equal split is taken too, since it leads somewhere else.
+        if len(pieces + others) >= len(self.best):
+            self.best = pieces + others
+            self._offer(self.best)
+
+    def _list_all_sizes(self) -> None:
         """Twenty or so banks with many digits have few blocks, but those may be of any size."""
-        if self.nodes.count < _LEAST_FOR_ALL_SIZES:
-            return False
-        halfway = self.deadline - self._time_left() / 2
-        blocks, complete = list_every_block(self.nodes, _MOST_OF_ALL_SIZES, halfway)
-        if complete:
-            self._learn(blocks, self.nodes.count)
-        return complete
+        if self._may_gain() and self.nodes.count >= _LEAST_FOR_ALL_SIZES:
+            blocks, complete = list_every_block(self.nodes, _MOST_OF_ALL_SIZES, self.deadline)
+            if complete:
+                self._learn(blocks, self.nodes.count)
 
-    def _list_next_size(self) -> bool:
-        """Raise the size up to which every block is known. False once that is no more use."""
-        size, count = self.listed_size + 1, self.nodes.count
-        if size > count or not affordable(count, size, self.limit * _SUMS_PER_SECOND):
-            return False
-        most = _MOST_LISTED - len(self.listed)
-        halfway = self.deadline - self._time_left() / 2
-        blocks, complete = list_blocks(self.nodes, range(count), size, most, halfway)
-        if not complete:
-            self.cut_short |= len(blocks) <= most
-            return False
-        self._learn(blocks, size)
-        return not self.proved and len(self.listed) <= _MOST_COLUMNS
+    def _list(self, work: float) -> None:
+        """Raise the size up to which every block is known, while that can be done and may help."""
+        nodes, most = self.nodes, most_blocks(self.nodes.count)
+        while self._may_gain() and not self.too_many_to_list:
+            if not self.listed.can_grow(nodes, self.everyone, work):
+                return
+            size = self.listed.size + 1
+            blocks, complete = list_blocks(nodes, self.everyone, size, most, self.deadline)
+            self.too_many_to_list = not complete
+            if complete:
+                self._learn(blocks, size)
 
     def _learn(self, blocks: list[Block], size: int) -> None:
-        """Take in the blocks that complete the list up to `size`."""
-        self.listed, self.listed_size = self.listed + blocks, size
-        self.exact_bound = max(self.exact_bound, self.base - self._most_blocks())
-        self.bound = max(self.bound, self.exact_bound)
-        if blocks and not self.proved:
-            self._complete(self.packer.pack(self.listed, worth=size + 2, sweeps=60))
-        if self.listed or self.proved:
-            self._solve()
+        self.listed = self.listed.plus(filter(self.prover.could_be, blocks), size)
+        self.listed_most = most_by_sizes(self.nodes.count, self.listed)
 
-    def _most_blocks(self) -> int:
-        """A bound that needs no solver: each node is one part in its smallest block's size."""
-        smallest = [self.listed_size + 1] * self.nodes.count
-        for block in reversed(self.listed):
-            for node in block:
-                smallest[node] = len(block)
-        return math.floor(sum(Fraction(n, size) for size, n in Counter(smallest).items()))
+    def _certify(self, steps: int) -> None:
+        if self.certified_bound < self.links and time.monotonic() < self.deadline:
+            self.prover.tighten(len(self.best), self.listed, steps)
 
-    def _complete(self, packed: list[Block]) -> None:
-        """Offer a packing together with whatever its remainder splits into."""
-        packed, rest = self.packer.settle(packed, set(range(self.nodes.count)))
-        self._offer(packed + self.packer.carve(rest, 10 * _QUICK_WORK))
-
-    def _solve(self) -> None:
-        """Solve the block MILP, cutting off each packing whose remainder cannot be wired."""
-        while len(self.listed) <= (500 if self.proved else _MOST_COLUMNS):
-            if self._time_left() < _SECONDS_TO_START + _SECONDS_PER_COLUMN * len(self.listed):
-                self.cut_short = True
+    def _solve(self, most_columns: int) -> None:
+        """Solve the largest MILP that fits, cutting off each packing that leaves too little."""
+        listed = self.listed.at_most(most_columns)
+        if listed.size <= self.milp.listed.size:
+            return
+        self.milp = replace(self.milp, listed=listed)
+        stop = self.deadline - _SECONDS_PER_COLUMN * len(listed.blocks)
+        while self._open() and time.monotonic() < stop:
+            options = self.options.until(stop)
+            self.outcome, packed = self.milp.solve(self.best, self.certified_bound, options)
+            usable, rest = self.splitter.settle(packed, self.everyone)
+            self._offer(usable + self.splitter.split(rest, self.listed, QUICK))
+            if self.outcome.status == "interrupted":
+                raise KeyboardInterrupt
+            if self.outcome.bound is not None:
+                self.solvers_bound = max(self.bound, whole_bound(self.outcome.bound))
+            if not self.milp.cut_off(packed):
                 return
-            packed = self._solve_once()
-            rest = set(range(self.nodes.count)).difference(*packed)
-            if not self.proved:
-                self._complete(packed)
-            if self.proved or self.nodes.is_block(rest) or not self._cut(packed, rest):
-                return
-
-    def _solve_once(self) -> list[Block]:
-        from optnet.solvers.milp import chosen, solve_milp
-
-        columns = list(dict.fromkeys([*self.listed, *self.best]))
-        model, start = self.builder(columns)(), set(self.best)
-        for number, block in enumerate(columns):
-            model.use[number].set_value(int(block in start))
-        model.unlisted.set_value(0)
-        model.link_count.set_value(self.base - len(self.best))
-        share = max(0, min(self._time_left() / 2, self.limit / 5))
-        outcome = solve_milp(model, replace(self.options, time_limit=share), warm_start=True)
-        self.outcome = outcome
-        if outcome.bound is not None and outcome.status != "failed":
-            bound = whole_bound(outcome.bound)
-            if bound <= self.base - len(self.best):
-                self.bound = max(self.bound, bound)
-        if outcome.status == "interrupted":
-            raise KeyboardInterrupt
-        self.cut_short |= outcome.status == "time limit"
-        packed = [columns[number] for number in chosen(model.use)]
-        disjoint = sum(map(len, packed)) == len(set().union(*packed))
-        return packed if disjoint else []
-
-    def _cut(self, packed: list[Block], rest: set[int]) -> bool:
-        """Add a limit that this packing breaks and no usable one does. False if none is found."""
-        if not (listed := [block for block in packed if len(block) <= self.listed_size]):
-            return False
-        everyone = set(range(self.nodes.count))
-        for node in self.nodes.overdrawn(rest):
-            # A bank's slack is the sum of its slack in each block. Rounding down keeps this valid.
-            total, steps = self.nodes.slack(everyone, node) + 1, 10_000
-            row = {b: self.nodes.slack(set(b), node) * steps // total for b in self.listed}
-            if sum(row[block] for block in listed) >= steps:
-                self.limits.append((row, steps - 1))
-                return True
-        if self.nodes.is_block(everyone.difference(*listed)):
-            return False
-        self.limits.append((dict.fromkeys(listed, 1), len(listed) - 1))
-        return True
-
-    def _rearrange(self) -> None:
-        """Merge a large block with a few others and split them anew, until that stops helping."""
-        idle, work = 0.0, _QUICK_WORK
-        most_work = max(_QUICK_WORK, self.limit * _SUMS_PER_SECOND / 30)
-        while (
-            not self.proved and self._time_left() > 0 and idle < self.limit * _SUMS_PER_SECOND / 20
-        ):
-            blocks = self.stream.sample(self.best, len(self.best))
-            blocks.insert(0, blocks.pop(max(range(len(blocks)), key=lambda at: len(blocks[at]))))
-            merged = self.stream.randint(2, 2 + min(len(blocks) // 2, 30))
-            pieces = self.packer.carve([node for x in blocks[:merged] for node in x], work)
-            if len(pieces) > len(blocks[:merged]):
-                idle = 0
-            else:
-                idle, work = idle + work, min(1.3 * work, most_work)
-            if len(pieces) >= len(blocks[:merged]):
-                self.best = pieces + blocks[merged:]
-                self._offer(self.best)
-
-
-def _model(
-    nodes: Nodes, columns: list[Block], size: int, limits: list[tuple[dict[int, int], int]]
-) -> Any:
-    known = nodes.residual.known_links
-    return models.block_model(
-        nodes.lenders, nodes.borrowers, columns, size, known_links=known, remainder_limits=limits
-    )
