@@ -70,7 +70,10 @@ def _everything(result: Result) -> Lines:
 
 def _digest(result: Result, room: int) -> Lines:
     """The main table, the claims and the warnings, each cut to whole items to fit the room."""
-    shown, claims, warnings = result.shown_tables(), result.claims, result.warnings
+    shown, conclusion = result.shown_tables(), result.conclusion
+    # What the conclusion says word for word is not said twice.
+    claims = [claim for claim in result.claims if claim.statement not in conclusion]
+    warnings = [warning for warning in result.warnings if warning not in conclusion]
     main = [table for table in shown if table.main] or shown[:1]
     others = len(shown) - len(main)
     more = f"{counted(others, 'more table')}, " if others else ""

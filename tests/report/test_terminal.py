@@ -97,3 +97,11 @@ def test_a_wide_table_breaks_no_number(demo, capsys, monkeypatch):
     out = capsys.readouterr().out
     assert max(map(len, out.splitlines())) <= 100
     assert all(f"123,456,789,{at:03}" in out for at in range(14))
+
+
+def test_a_claim_that_the_conclusion_quotes_is_printed_once(demo, capsys, monkeypatch):
+    result = Wordy(demo, 2, settings={})
+    monkeypatch.setattr(Wordy, "conclusion", f"Hence: {result.proved[0]}")
+    print_result(result)
+    words = " ".join(capsys.readouterr().out.split())
+    assert [words.count(sentence) for sentence in result.proved] == [1, 1]
