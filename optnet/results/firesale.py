@@ -8,7 +8,6 @@ import pandas as pd
 from optnet.contagion.firesale import DIED_OUT, MOST_ROUNDS, Spiral
 from optnet.data.network import Network
 from optnet.data.rule import Scenario
-from optnet.errors import listing
 from optnet.proofs.claim import Claim
 from optnet.proofs.scope import network_scope, scenario_scope, scenario_words, totals_words
 from optnet.reconstruction.measures.components import components
@@ -47,15 +46,7 @@ class FireSale(Result):
 
     @property
     def conclusion(self) -> str:
-        ends = listing(
-            f"{banks['below_threshold'].sum():,} on the {name} network "
-            f"({banks['below_without_sales'].sum():,} without sales)"
-            for name, banks in self._by_network.items()
-        )
-        return (
-            f"In {self.system.label}, {self._spillover_words}. Of {len(self.system.banks):,} "
-            f"banks, those that end below their thresholds number {ends}."
-        )
+        return " ".join(self.proved)
 
     @property
     def claims(self) -> list[Claim]:
@@ -65,14 +56,15 @@ class FireSale(Result):
         """
         system = self.system
         scope = scenario_scope(system, self._scenario) | {"impact": self._impact}
-        spillover = f"Whatever the network, {self._spillover_words}"
+        spillover = f"In {system.label}, whatever the network, {self._spillover_words}"
         claims = [Claim(spillover, scope | {"margin": DIED_OUT}, "floats")]
         for name, banks in self._by_network.items():
             fitted = "" if name == GIVEN else f" for {totals_words(system.totals)}"
             fact = (
                 f"On the {name} network{fitted}, {scenario_words(system, self._scenario)}, "
                 f"{banks['below_threshold'].sum():,} of {len(banks):,} banks end below their "
-                f"thresholds after fire sales at {self._impact_words}"
+                f"thresholds after fire sales at {self._impact_words}, against "
+                f"{banks['below_without_sales'].sum():,} without them"
             )
             nearest = {"margin": float(banks["margin"].abs().min())}
             where = network_scope(system, name, name == GIVEN)
