@@ -85,13 +85,19 @@ def _digest(result: Result, room: int) -> Lines:
     fit_claims = partial(_fitted, partial(_claims, claims), len(claims))
     warned = fit_warnings(room // 3)
     claimed = fit_claims((room - len(warned)) // 2)
-    tabled: Lines = []
-    for at, table in enumerate(main):
-        share = (room - len(warned) - len(claimed) - len(tabled)) // (len(main) - at)
-        tabled += _fitted(partial(_table, table), min(table.rows, len(table.frame)), share)
+    tabled = _shared(main, room - len(warned) - len(claimed))
     warned = fit_warnings(room - len(tabled) - len(claimed))
     claimed = fit_claims(room - len(tabled) - len(warned))
     return tabled + claimed + warned + hint
+
+
+def _shared(tables: list[Table], room: int) -> Lines:
+    """Each table gets an equal share of the room, and what a short one leaves goes to the rest."""
+    lines: dict[Table, Lines] = {}
+    for table in sorted(tables, key=lambda table: len(table.frame)):
+        share = (room - sum(map(len, lines.values()))) // (len(tables) - len(lines))
+        lines[table] = _fitted(partial(_table, table), min(table.rows, len(table.frame)), share)
+    return [line for table in tables for line in lines[table]]
 
 
 def _fitted(lines_for: Callable[[int], Lines], items: int, room: int) -> Lines:

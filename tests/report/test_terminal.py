@@ -105,3 +105,12 @@ def test_a_claim_that_the_conclusion_quotes_is_printed_once(demo, capsys, monkey
     print_result(result)
     words = " ".join(capsys.readouterr().out.split())
     assert [words.count(sentence) for sentence in result.proved] == [1, 1]
+
+
+def test_room_that_a_short_table_leaves_goes_to_a_long_one(demo, capsys, monkeypatch):
+    sizes = {"Long": 18, "Short": 1}
+    tables = {x: Table(x, pd.DataFrame({"x": range(n)}), main=True) for x, n in sizes.items()}
+    monkeypatch.setattr(Wordy, "tables", lambda _: tables)
+    print_result(Wordy(demo, 0, settings={}))
+    out = capsys.readouterr().out
+    assert out.index("Long") < out.index("17") < out.index("Short")
