@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import optnet
 from optnet.cli.options import Report, Screen
-from optnet.cli.running import lines_said, print_json, say
+from optnet.cli.running import lines_said, print_json, say, words_typed
 from optnet.errors import require_choice
 
 if TYPE_CHECKING:
@@ -53,7 +53,8 @@ def analyse(
             for path in _write_models(result, model):
                 written.append(path)
         if report.out:
-            written.append(optnet.save(result, report.out, figure_format=report.figure_format))
+            form, words = report.figure_format, words_typed()
+            written.append(optnet.save(result, report.out, figure_format=form, command=words))
     if output.json:
         print_json(result.to_dict())
         _tell(written)

@@ -47,24 +47,25 @@ def group_of(*functions: Callable[..., bool]) -> type[TyperGroup]:
 
         def resolve_command(self, ctx: Any, args: list[str]) -> Any:
             if args[0] in by_name:
-                self.commands[args[0]] = _command(args[0], by_name[args[0]])
+                self.commands[args[0]] = _command(by_name[args[0]], tuple(args))
             return super().resolve_command(ctx, args)
 
     return Commands
 
 
-def _command(name: str, function: Callable[..., bool]) -> Any:
+def _command(function: Callable[..., bool], words: tuple[str, ...]) -> Any:
+    """`words` are those typed after `optnet`, of which the first is the command's name."""
     parameters = signature(function).parameters.values()
     flat = [each for parameter in parameters for each in _flattened(parameter)]
 
     def invoke(**typed: object) -> None:
         arguments = {parameter.name: _gathered(parameter, typed) for parameter in parameters}
-        raise typer.Exit(exit_status(lambda: function(**arguments)))
+        raise typer.Exit(exit_status(lambda: function(**arguments), words))
 
     invoke.__signature__ = Signature(flat)  # type: ignore[attr-defined]
     invoke.__annotations__ = {each.name: each.annotation for each in flat}
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(name, cls=_Sectioned, help=function.__doc__)(invoke)
+    app.command(words[0], cls=_Sectioned, help=function.__doc__)(invoke)
     return typer.main.get_command(app)
 
 

@@ -4,15 +4,17 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from optnet.errors import InputError, Notice, OptnetError
 
+_typed: list[str] = []
 _said: list[str] = []
 
 
-def exit_status(command: Callable[[], bool]) -> int:
+def exit_status(command: Callable[[], bool], words: Sequence[str]) -> int:
     """Run a command: 0 done, 1 a check failed, 2 bad input, 130 interrupted."""
+    _typed[:] = words
     _said.clear()
     with warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
@@ -38,6 +40,11 @@ def say(message: str) -> None:
     clear = CLEAR_LINE if sys.stderr.isatty() else ""
     print(clear + printable(message), file=sys.stderr, flush=True)
     _said.append(message)
+
+
+def words_typed() -> list[str]:
+    """What followed `optnet` on the command line."""
+    return list(_typed)
 
 
 def lines_said() -> int:

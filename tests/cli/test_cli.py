@@ -199,7 +199,7 @@ def test_ctrl_c_in_the_solver_keeps_the_best_network(spawn):
         600,
         "--json",
     )
-    assert " s] " in process.stderr.readline()
+    assert any(" s] anan" in line for line in process.stderr)
     process.send_signal(signal.SIGINT)
     out, err = process.communicate(timeout=60)
     assert '"stopped": "interrupted"' in out
@@ -229,3 +229,10 @@ def test_a_file_that_was_written_is_named_when_a_later_one_fails(cli, monkeypatc
     reply = cli("equilibria", "--limit", 2, "--certificate", "c.json", "--out", "report")
     assert reply.status == 2
     assert reply.err.endswith("Wrote c.json\nError: Cannot write the report.\n")
+
+
+def test_a_report_holds_the_command_that_repeats_it(cli):
+    Path("my network.csv").write_text("lender,borrower,amount\nA,B,1\n")
+    assert cli("stats", "my network.csv", "--out", "report").status == 0
+    manifest = json.loads(Path("report/manifest.json").read_text())
+    assert manifest["command"] == "optnet stats 'my network.csv' --out report"
