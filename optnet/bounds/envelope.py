@@ -29,9 +29,16 @@ class Envelope:
     `approached` is the side from which the case starts, and `enclosed` the other.
     """
 
-    equations: Equations
+    sweeps: Sweeps
     approached: Shown
-    enclosed: Shown
+
+    @cached_property
+    def enclosed(self) -> Shown:
+        return self.sweeps.enclose(self.approached)
+
+    @property
+    def equations(self) -> Equations:
+        return self.sweeps.equations
 
     @property
     def economy(self) -> Economy:
@@ -83,10 +90,12 @@ class Envelope:
         }
 
 
-def envelope(economy: Economy, case: str = "best") -> Envelope:
-    """Run the cascade twice: with every bank lending to the strongest, and to the weakest."""
+def envelope(economy: Economy, case: str = "best", ties: bool = True) -> Envelope:
+    """Run the cascade twice: with every bank lending to the strongest, and to the weakest.
+
+    Without `ties`, a bank that may be exactly on its threshold is left open.
+    """
     require_choice("case", case, CASES)
     equations = Equations(economy, case, Placement.of(economy.system.totals))
-    sweeps = Sweeps(equations, Ties(equations) if economy.size <= EXACT_BANKS else None)
-    approached = sweeps.approach(sweeps.start())
-    return Envelope(equations, approached, sweeps.enclose(approached))
+    sweeps = Sweeps(equations, Ties(equations) if ties and economy.size <= EXACT_BANKS else None)
+    return Envelope(sweeps, sweeps.approach(sweeps.start()))
