@@ -12,6 +12,9 @@ from optnet.data.network import Network
 
 _MOST_SWEEPS = 60
 _MOST_SOLVES = 3
+# A stride magnifies the rounding in X·x, which must stay well within the tolerance.
+_LONGEST_STRIDE = 4
+_TINY = 1e-200
 
 
 class Reached(NamedTuple):
@@ -55,11 +58,30 @@ class Ascent:
             if moving is not None and count > moving:
                 waypoints.append(x)
                 sweeps = solves = 0
-            x, moving, sweeps = following, count, sweeps + 1
+            moving, sweeps = count, sweeps + 1
             if sweeps > _MOST_SWEEPS:
-                x = np.maximum(limit_among(x > 0, x, self.line, self._solve), x)
-                sweeps, solves = 0, solves + 1
-            exposure = self.network.dot(x)
+                limit = limit_among(following > 0, following, self.line, self._solve)
+                x = np.maximum(limit, following)
+                exposure, sweeps, solves = self.network.dot(x), 0, solves + 1
+            elif sweeps % 2:
+                x, exposure = following, self.network.dot(following)
+            else:
+                x, exposure = self._stride(x, exposure, following)
+
+    def _stride(self, x: Floats, exposure: Floats, following: Floats) -> tuple[Floats, Floats]:
+        """Go on past `following`, in the same direction, while no bank passes its line or 1.
+
+        Where all banks slow down alike, that one step does the work of many sweeps.
+        """
+        reached = self.network.dot(following)
+        step, rise = following - x, reached - exposure
+        ahead = np.maximum(self._line(reached) - following, 0)
+        # Per unit of stride, the share of its lead and of its room below 1 that a bank uses up.
+        used = np.maximum(
+            (step - self.gain * rise) / (ahead + _TINY), step / (1 - following + _TINY)
+        )
+        stride = 1 / max(float(used.max()), 1 / _LONGEST_STRIDE)
+        return np.minimum(following + stride * step, 1), reached + stride * rise
 
     def _solve(self, free: Mask, x: Floats) -> Floats:
         """x with the `free` banks on their lines, and the others as they are."""
