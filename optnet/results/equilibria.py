@@ -61,7 +61,7 @@ class Equilibria(Result):
     def _where(self) -> str:
         run = self.cases["best"]
         under = scenario_words(self.system, run.economy.scenario)
-        return f"On {network_words(run.method, run.economy)} {under}"
+        return f"In {self.system.label}, on {network_words(run.method, run.economy)} {under}"
 
     @property
     def _scope(self) -> dict[str, object]:

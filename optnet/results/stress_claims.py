@@ -14,7 +14,7 @@ from optnet.results.envelopes import envelope_counts, envelope_ground, envelope_
 from optnet.results.run_claims import weakest
 
 _SCENARIOS_NAMED = 5
-_BANKS_NAMED = 6
+_BANKS_NAMED = 4
 
 
 def by_scenario(runs: Sequence[Cascade]) -> dict[Scenario, list[Cascade]]:
@@ -30,9 +30,9 @@ def across_networks(runs: Sequence[Cascade]) -> Claim:
     failed = [set(run.failed) for run in runs]
     common, some = set.intersection(*failed), set.union(*failed)
     fact = (
-        f"In the {first.case} case {scenario_words(system, first.economy.scenario)}, "
-        f"{len(common):,} of {len(system.banks):,} banks{_named(system, common)} fail on "
-        f"{_networks(runs)}"
+        f"In {system.label}, {len(common):,} of {len(system.banks):,} banks"
+        f"{_named(system, common)} fail on {_networks(runs)}, in the {first.case} case "
+        f"{scenario_words(system, first.economy.scenario)}"
     )
     if some != common:
         fact += f"; those networks disagree on {len(some - common):,} more"
@@ -49,10 +49,10 @@ def across_scenarios(runs: Sequence[Cascade]) -> list[Claim]:
     ]
     if len(groups) > _SCENARIOS_NAMED:
         counts = [f"{_span(runs)} over {len(groups):,} scenarios"]
-    opening = f"In the {first.case} case on {_networks(runs)}"
+    opening = f"In {first.system.label}, in the {first.case} case on {_networks(runs)}"
     size = len(first.system.banks)
     claims = [
-        _summing_up(f"{opening}, of {size:,} banks these many fail: {'; '.join(counts)}", runs)
+        _summing_up(f"{opening}, the failures among {size:,} banks are {'; '.join(counts)}", runs)
     ]
 
     if len(rules := dict.fromkeys(run.rule for run in runs)) > 1:
