@@ -42,10 +42,6 @@ class Equilibrium:
         return self.engine.economy
 
     @property
-    def valuation(self) -> Engine:  # TEMPORARY
-        return self.engine
-
-    @property
     def last(self) -> Step:
         return (self.release_steps or self.steps)[-1]
 

@@ -25,6 +25,12 @@ def totals_words(totals: Totals) -> str:
     return f"{words} (with {listing(changes)})" if changes else words
 
 
+def rebuilt_words(totals: Totals) -> str:
+    """What follows "the maxe network", where that does not just meet the totals as typed."""
+    words = f" for {totals_words(totals)}"
+    return words if totals.known.amount.size else words.removeprefix(" for the totals")
+
+
 def scenario_scope(system: System, scenario: Scenario) -> dict[str, object]:
     """The rule with its parameters in full, the shock, and the banks that are made to fail."""
     return {
@@ -38,13 +44,17 @@ def scenario_scope(system: System, scenario: Scenario) -> dict[str, object]:
 
 def scenario_words(system: System, scenario: Scenario) -> str:
     """Such as "under furfine with recovery 0.4, with the shock times 2"."""
+    return f"under {scenario.rule.words(system)}{shock_words(system, scenario)}"
+
+
+def shock_words(system: System, scenario: Scenario) -> str:
+    """Such as ", with the shock times 2", or nothing if the shock is the system's own."""
     further = []
     if scenario.severity != 1:
         further.append(f"the shock times {scenario.severity}".removesuffix(".0"))
     if scenario.fail:
         further.append(f"{listing(map(system.title, scenario.fail), 3)} made to fail")
-    rule = f"under {scenario.rule.words(system)}"
-    return f"{rule}, with {' and '.join(further)}" if further else rule
+    return f", with {' and '.join(further)}" if further else ""
 
 
 def network_scope(system: System, name: str, given: bool) -> dict[str, object]:

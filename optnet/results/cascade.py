@@ -58,10 +58,6 @@ class Cascade(Result):
     verdict: checker.Verdict | None = None
 
     @property
-    def _equilibrium(self) -> Equilibrium:  # TEMPORARY
-        return self.equilibrium
-
-    @property
     def economy(self) -> Economy:
         return self.equilibrium.economy
 

@@ -11,7 +11,7 @@ from optnet.data.economy import Economy
 from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim, Ground
 from optnet.proofs.crosscheck import Agreement
-from optnet.proofs.scope import network_scope, scenario_scope, scenario_words, totals_words
+from optnet.proofs.scope import network_scope, rebuilt_words, scenario_scope, scenario_words
 from optnet.reconstruction.source import GIVEN
 
 CHECK_FAILED = "A CHECK FAILED: see the warnings and what is proved."
@@ -27,8 +27,8 @@ def run_scope(method: str, found: Equilibrium) -> dict[str, object]:
 
 def network_words(method: str, economy: Economy) -> str:
     """Such as "the maxe network for the totals and the 2 known cells"."""
-    totals = totals_words(economy.system.totals) if method != GIVEN else "the totals"
-    return f"the {method} network" + f" for {totals}" * (totals != "the totals")
+    rebuilt = "" if method == GIVEN else rebuilt_words(economy.system.totals)
+    return f"the {method} network{rebuilt}"
 
 
 def setting_words(method: str, found: Equilibrium) -> str:

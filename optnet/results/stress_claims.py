@@ -1,13 +1,13 @@
 """The claims that sum up the runs of a stress test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from optnet.bounds.envelope import Envelope
 from optnet.data.rule import Scenario
 from optnet.data.system import System
 from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim, Ground
-from optnet.proofs.scope import scenario_words, totals_words
+from optnet.proofs.scope import rebuilt_words, scenario_words, shock_words, totals_words
 from optnet.reconstruction.source import GIVEN
 from optnet.results.cascade import Cascade
 from optnet.results.envelopes import envelope_counts, envelope_ground, envelope_scope
@@ -43,13 +43,11 @@ def across_networks(runs: Sequence[Cascade]) -> Claim:
 def across_scenarios(runs: Sequence[Cascade]) -> list[Claim]:
     """How many fail in each of several scenarios, and on whom the rules disagree."""
     groups, first = by_scenario(runs), runs[0]
-    counts = [
-        f"{_span(group)} {scenario_words(first.system, scenario)}"
-        for scenario, group in groups.items()
-    ]
+    shared, own = _told_apart(first.system, groups)
+    counts = [f"{_span(x)} {words}" for x, words in zip(groups.values(), own, strict=True)]
     if len(groups) > _SCENARIOS_NAMED:
         counts = [f"{_span(runs)} over {len(groups):,} scenarios"]
-    opening = f"In {first.system.label}, in the {first.case} case on {_networks(runs)}"
+    opening = f"In {first.system.label}, in the {first.case} case on {_networks(runs)}{shared}"
     size = len(first.system.banks)
     claims = [
         _summing_up(f"{opening}, the failures among {size:,} banks are {'; '.join(counts)}", runs)
@@ -59,8 +57,7 @@ def across_scenarios(runs: Sequence[Cascade]) -> list[Claim]:
         banks = rules_disagree_on(runs)
         verdict = f"disagree on {counted(len(banks), 'bank')}{_named(first.system, set(banks))}"
         fact = f"{listing(rules)} {verdict if banks else 'fail the same banks'}"
-        where = opening.replace("on each of", "on")
-        claims.append(_summing_up(f"{where}, at the settings tried, {fact}", runs))
+        claims.append(_summing_up(f"At the settings and on the networks tried, {fact}", runs))
     return claims
 
 
@@ -83,11 +80,11 @@ def across_envelopes(bounds: Sequence[Envelope]) -> Claim | None:
     if not 1 < len(bounds) <= _SCENARIOS_NAMED:
         return None
     totals = " or ".join(sorted({totals_words(system.totals) for system in systems}))
+    shared, own = _told_apart(bounds[0].economy.system, (x.economy.scenario for x in bounds))
     counts = "; ".join(
-        f"{scenario_words(each.economy.system, each.economy.scenario)}, {envelope_counts(each)}"
-        for each in bounds
+        f"{words}, {envelope_counts(each)}" for each, words in zip(bounds, own, strict=True)
     )
-    fact = f"Over all networks that fit {totals}, in the {bounds[0].case} case: {counts}"
+    fact = f"Over all networks that fit {totals}, in the {bounds[0].case} case{shared}: {counts}"
     scope = _merged([envelope_scope(each) for each in bounds])
     return Claim(fact, scope, weakest(map(envelope_ground, bounds)))
 
@@ -121,8 +118,16 @@ def _networks(runs: Sequence[Cascade]) -> str:
     named = f"each of the networks tried ({', '.join(methods)})"
     if len(methods) == 1:
         named = f"the {methods[0]} network"
-    totals = " or ".join(sorted({totals_words(run.system.totals) for run in runs}))
-    return named if methods == [GIVEN] or totals == "the totals" else f"{named} for {totals}"
+    rebuilt = {rebuilt_words(run.system.totals) for run in runs if run.method != GIVEN}
+    return named + " or".join(sorted(rebuilt))
+
+
+def _told_apart(system: System, scenarios: Iterable[Scenario]) -> tuple[str, list[str]]:
+    """The words that all the scenarios share, and those of each."""
+    scenarios = list(scenarios)
+    if len(shared := {shock_words(system, scenario) for scenario in scenarios}) > 1:
+        return "", [scenario_words(system, scenario) for scenario in scenarios]
+    return shared.pop(), [f"under {scenario.rule.words(system)}" for scenario in scenarios]
 
 
 def _named(system: System, banks: set[str]) -> str:
