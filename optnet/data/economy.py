@@ -116,10 +116,6 @@ class Economy(Sheets):
         """The share of its total assets below which each bank fails."""
         return self.terms.barrier / self.total
 
-    @property
-    def theta(self) -> Floats:  # TEMPORARY
-        return self.threshold
-
     def line(self, failed: Mask, exact: bool = False) -> Line:
         """What a claim on each bank is worth while these banks have failed, before any clipping."""
         sheets, terms = (self.exact, self.exact_terms) if exact else (self, self.terms)

@@ -15,7 +15,7 @@ EPSILON = 1e-7
 PAD = 1e-4
 
 
-def claims_of(model: Any, economy: Economy, unit: Floats) -> list[Any]:
+def claims_of(model: pyo.ConcreteModel, economy: Economy, unit: Floats) -> list[Any]:
     """Σ_j X[i, j]·value[j] / unit[i] for each bank i, in O(links) or O(N) terms."""
     network, value = economy.exposures, model.value
     if not isinstance(network, FactoredNetwork):

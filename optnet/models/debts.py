@@ -1,7 +1,6 @@
 """Equilibria where loans are debt: the greatest Σr with r ≤ F(r), or the least with r ≥ F(r)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -22,7 +21,9 @@ class _Ranges:
     highest_margin: Floats
 
 
-def debts_model(economy: Economy, case: str, scale: bool = True, slack: float = 0.0) -> Any:
+def debts_model(
+    economy: Economy, case: str, scale: bool = True, slack: float = 0.0
+) -> pyo.ConcreteModel:
     """`value[i]` is r. `line[i]` is what bank i pays in default, and `margin[i]` its assets less
     its debts as a share of its total. `slack` loosens every big-M.
     """
@@ -42,7 +43,7 @@ def debts_model(economy: Economy, case: str, scale: bool = True, slack: float = 
     return model
 
 
-def _balance_sheets(model: Any, economy: Economy, scale: bool, pad: float) -> _Ranges:
+def _balance_sheets(model: pyo.ConcreteModel, economy: Economy, scale: bool, pad: float) -> _Ranges:
     model.banks = pyo.Set(initialize=range(economy.size))
     model.forced = pyo.Set(initialize=np.flatnonzero(economy.forced).tolist())
     model.value = pyo.Var(model.banks, bounds=(0, 1))
@@ -72,13 +73,13 @@ def _balance_sheets(model: Any, economy: Economy, scale: bool, pad: float) -> _R
     )
 
 
-def _at_most(model: Any, ranges: _Ranges) -> None:
+def _at_most(model: pyo.ConcreteModel, ranges: _Ranges) -> None:
     """r ≤ max(line, 0). Only a line that can fall below zero needs a binary."""
     depth = (-ranges.lowest_line).tolist()
     can_be_wiped_out = [i for i in ranges.banks if depth[i] > 0]
     model.wiped_out = pyo.Var(can_be_wiped_out, domain=pyo.Binary)
 
-    def pays_at_most_its_line(m: Any, i: int) -> Any:
+    def pays_at_most_its_line(m: pyo.ConcreteModel, i: int) -> object:
         return m.value[i] <= m.line[i] + (depth[i] * m.wiped_out[i] if depth[i] > 0 else 0)
 
     model.pays_at_most_its_line = pyo.Constraint(ranges.banks, rule=pays_at_most_its_line)
@@ -87,7 +88,7 @@ def _at_most(model: Any, ranges: _Ranges) -> None:
     )
 
 
-def _at_least(model: Any, ranges: _Ranges) -> None:
+def _at_least(model: pyo.ConcreteModel, ranges: _Ranges) -> None:
     """r ≥ min(line, 1)."""
     height = np.maximum(ranges.highest_line - 1, 0).tolist()
     model.in_full = pyo.Var(ranges.banks, domain=pyo.Binary)
@@ -99,7 +100,7 @@ def _at_least(model: Any, ranges: _Ranges) -> None:
     )
 
 
-def _at_most_with_jump(model: Any, ranges: _Ranges) -> None:
+def _at_most_with_jump(model: pyo.ConcreteModel, ranges: _Ranges) -> None:
     """A bank is solvent, or pays at most its line."""
     shortfall = np.maximum(-ranges.lowest_margin, 0).tolist()
     jump = np.maximum(1 - ranges.lowest_line, 0).tolist()
@@ -111,7 +112,7 @@ def _at_most_with_jump(model: Any, ranges: _Ranges) -> None:
     )
 
 
-def _at_least_with_jump(model: Any, ranges: _Ranges, strictly: float) -> None:
+def _at_least_with_jump(model: pyo.ConcreteModel, ranges: _Ranges, strictly: float) -> None:
     """A bank pays in full, or is insolvent and pays at least its line."""
     surplus = np.maximum(ranges.highest_margin + strictly, 0).tolist()
     height = np.maximum(ranges.highest_line - 1, 0).tolist()

@@ -1,7 +1,6 @@
 """The equilibria of the default cascade as a model, under any rule."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -22,7 +21,7 @@ def equilibrium_model(
     *,
     scale: bool = True,
     slack: float = 0.0,
-) -> Any:
+) -> pyo.ConcreteModel:
     """`value[i]` is what a unit claim on bank i is worth, by the banks' positions.
 
     `fails[i]` marks the failures, under the rules in which failure is a jump. Case "any" admits
@@ -46,18 +45,18 @@ def equilibrium_model(
     return model
 
 
-def exclude(model: Any, failed: Collection[int]) -> None:
+def exclude(model: pyo.ConcreteModel, failed: Collection[int]) -> None:
     """Cut off one pattern of failures."""
     changes = (1 - model.fails[i] if i in failed else model.fails[i] for i in model.banks)
     model.cuts.add(pyo.quicksum(changes) >= 1)
 
 
-def values_in(model: Any) -> Floats:
+def values_in(model: pyo.ConcreteModel) -> Floats:
     """The values in a solved model."""
     return np.array([value.value or 0.0 for value in model.value.values()])
 
 
-def failed_in(model: Any) -> Mask:
+def failed_in(model: pyo.ConcreteModel) -> Mask:
     """The failures in a solved model.
 
     Under a debt rule they follow from the values: where default costs nothing, a binary is free.

@@ -11,7 +11,9 @@ from optnet.data.linear import solver
 from optnet.models.claims import EPSILON, PAD, claims_of
 
 
-def shares_model(economy: Economy, lowest: Floats, highest: Floats, case: str, scale: bool) -> Any:
+def shares_model(
+    economy: Economy, lowest: Floats, highest: Floats, case: str, scale: bool
+) -> pyo.ConcreteModel:
     """The best case has the fewest failures, and the worst the most."""
     model = valuation(f"{case} equilibrium", economy, scale, cash=False)
     if case != "worst":
@@ -49,7 +51,7 @@ def valuation(name: str, economy: Economy, scale: bool, cash: bool) -> Any:
         (amounts / unit).tolist() for amounts in (economy.total, economy.shocked, economy.cost)
     )
 
-    def balance_sheet(m: Any, i: int) -> Any:
+    def balance_sheet(m: pyo.ConcreteModel, i: int) -> object:
         outside = shocked[i] - cost[i] * m.fails[i] + (total[i] * m.cash[i] if cash else 0)
         return total[i] * m.value[i] == outside + claims[i]
 
@@ -59,7 +61,7 @@ def valuation(name: str, economy: Economy, scale: bool, cash: bool) -> Any:
     return model
 
 
-def survivors_meet_thresholds(model: Any, economy: Economy, lowest: Floats) -> None:
+def survivors_meet_thresholds(model: pyo.ConcreteModel, economy: Economy, lowest: Floats) -> None:
     threshold = economy.threshold.tolist()
     big_m = (np.maximum(economy.threshold - lowest, 0) + PAD).tolist()
     model.survivor_meets_threshold = pyo.Constraint(

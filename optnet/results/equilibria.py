@@ -92,8 +92,8 @@ class Equilibria(Result):
             f"best case and {len(self.worst):,} in the worst"
         )
         if self.self_fulfilling:
-            names = listing(map(self.system.title, self.self_fulfilling), 8)
-            fact += f"; the rest of those ({names}) fail only through self-fulfilling expectations"
+            names = listing(map(self.system.title, self.self_fulfilling), 4)
+            fact += f"; the further ones ({names}) fail only through self-fulfilling expectations"
         ground = weakest(run.claims[0].ground for run in self.cases.values())
         return Claim(fact, self._scope, ground)
 
