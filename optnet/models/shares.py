@@ -1,7 +1,5 @@
 """Equilibria where loans behave like shares: linear balance sheets, and a binary per bank."""
 
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
@@ -37,7 +35,7 @@ def value_range(economy: Economy) -> tuple[Floats, Floats]:
     return solve(economy.shocked - economy.cost), solve(economy.shocked)
 
 
-def valuation(name: str, economy: Economy, scale: bool, cash: bool) -> Any:
+def valuation(name: str, economy: Economy, scale: bool, cash: bool) -> pyo.ConcreteModel:
     """The balance sheets alone, with `cash[i]` as a share of total assets if it is asked for."""
     model = pyo.ConcreteModel(name)
     model.banks = pyo.Set(initialize=range(economy.size))
