@@ -131,7 +131,7 @@ class Reading:
 
     def _see(self, sheet: Sheet) -> None:
         for column in sheet.columns:
-            for name in (column.role, column.below, column.header.partition(":")[0], column.header):
+            for name in (column.role, column.below, column.header):
                 self.seen[header_key(name)] = column.header
         if sheet.playing("lender"):
             self.seen.setdefault("bank", "")

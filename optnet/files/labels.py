@@ -1,5 +1,6 @@
 """Columns of names: none blank, none repeated, and each matched to a bank or a class."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,8 @@ from optnet.errors import listing
 from optnet.files.roles import did_you_mean
 from optnet.sheets.sheet import Column, Fault
 from optnet.sheets.words import folded, tidy
+
+_CODED = re.compile(r"([A-Z0-9]{2,3}): .+")
 
 
 def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "") -> list[Fault]:
@@ -29,7 +32,10 @@ def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "
 
 
 def positions(labels: Sequence[str], known: Sequence[str]) -> Indices:
-    """Each label's position among `known`, or -1. Case and spacing may differ."""
+    """Each label's position among `known`, or -1. Case and spacing may differ.
+
+    'DE: Germany', as statistical offices write it, is DE.
+    """
     if tuple(labels) == tuple(known):
         return np.arange(len(known))
     position = {label: at for at, label in enumerate(known)}
@@ -40,6 +46,8 @@ def positions(labels: Sequence[str], known: Sequence[str]) -> Indices:
         for label in strangers:
             if len(matches := alike.get(folded(label), [])) == 1:
                 position[label] = matches[0]
+            elif (coded := _CODED.fullmatch(label)) and coded[1] in position:
+                position[label] = position[coded[1]]
     return np.array([position.get(label, -1) for label in labels], dtype=np.intp)
 
 

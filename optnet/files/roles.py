@@ -22,8 +22,7 @@ def columns_named(sheet: Sheet, name: str) -> list[Column]:
     tests = (
         lambda column: column.header == name,
         lambda column: loose(column.header) == loose(name),
-        lambda column: column.key == header_key(name),
-        lambda column: loose(column.header.partition(":")[0]) == loose(name),
+        lambda column: column.key == loose(name),
         lambda column: loose(column.below) == loose(name),
     )
     # A column with two roles is in the sheet twice.

@@ -9,7 +9,7 @@ from optnet.data.arrays import Indices, Mask
 from optnet.errors import counted, listing
 from optnet.files.options import Condition
 from optnet.files.roles import columns_named, give, quoted, resolve
-from optnet.files.words import PERIODS, SYNONYMS
+from optnet.files.words import LIKELY, PERIODS, SYNONYMS
 from optnet.sheets.numbers import is_number
 from optnet.sheets.sheet import Column, Sheet
 from optnet.sheets.words import folded, loose, words_of
@@ -89,8 +89,7 @@ def one_period(sheet: Sheet, keys: Sequence[Column]) -> Sheet:
     entries = _combined(keys)
     repeats = sheet.size - _count(entries)
     varying = [column for column in sheet.playing(PERIOD) if len(column.factorized()[1]) > 1]
-    is_list = len(keys) > 1 and any(column.key in _REPORTING for column in varying)
-    if varying and (is_list or _count(_combined([*keys, *varying])) > sheet.size - repeats):
+    if varying and _has_several(sheet, keys, varying):
         raise sheet.error(_several(varying, "periods"))
     if repeats >= sheet.size / 4 and (telling := _telling_apart(sheet, entries)):
         raise sheet.error(_several(telling, "sets of rows") + _if_long(sheet, keys, telling))
@@ -104,6 +103,18 @@ def period_of(sheet: Sheet) -> str | None:
     """The period that all of a table's rows have, if it states one."""
     texts = [column.factorized()[1] for column in sheet.playing(PERIOD)]
     return " ".join(x[0] for x in texts) if texts and all(len(x) == 1 for x in texts) else None
+
+
+def _has_several(sheet: Sheet, keys: Sequence[Column], varying: Sequence[Column]) -> bool:
+    """Whether the periods are several views of one system, and not each entry's own date."""
+    if len(keys) > 1 and any(column.key in _REPORTING for column in varying):
+        return True
+    # An id may be new in each period, as in '628_20231231', where the bank's name is not.
+    aliases = [x for x in sheet.playing("", "name") if x.role or x.key in LIKELY["bank"][:4]]
+    return any(
+        _count(_combined([*entry, *varying])) > _count(_combined(entry))
+        for entry in (keys, *([alias] for alias in aliases if len(keys) == 1))
+    )
 
 
 def _tested(sheet: Sheet, name: str) -> list[Column]:

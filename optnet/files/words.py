@@ -4,7 +4,7 @@
 
 import re
 
-from optnet.sheets.words import guard, header_key, loose, words_of  # noqa: F401
+from optnet.sheets.words import loose, words_of
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -117,10 +117,12 @@ _SIDE = rf"(?:(?:{_WHAT}){_GAP})*"
 # These three match whole lines of labels, in lower case and with spaces for underscores.
 # No bank has such a name, whatever its figures.
 NEVER_A_BANK = re.compile(
-    rf"(?m)^(?:(?:all|alle|tous|toutes|todos|tutte|total,? all) {_MEMBERS}(?: \(.*\))?|grand total|"
+    rf"(?m)^(?:\w\w: )?(?:(?:all|alle|tous|toutes|todos|tutte|total,? all) {_MEMBERS}(?: \(.*\))?|grand total|"
     r"(?:weighted )?(?:average|mean)|median|durchschnitt|mittelwert|moyenne|promedio)$"
 )
-AGGREGATE = re.compile(rf"(?m)^(?:{_SIDE}(?:{_TOTAL}){_GAP}{_SIDE}|{_GROUPS})[ :*]*(?:\(.*\))?$")
+AGGREGATE = re.compile(
+    rf"(?m)^(?:\w\w: )?(?:{_SIDE}(?:{_TOTAL}){_GAP}{_SIDE}|{_GROUPS})[ :*]*(?:\(.*\))?$"
+)
 SUBTOTAL = re.compile(rf"(?m)^(?!.*\bbank\b)(?:(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL}))$")
 
 _PART = re.compile(

@@ -7,6 +7,7 @@ from optnet.sheets.units import without_unit
 
 # A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_CODED = re.compile(r"([A-Z][A-Z_]{2,40}):[A-Z]")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -32,8 +33,11 @@ def words_of(label: str) -> list[str]:
 
 
 def header_key(header: str) -> str:
-    """What a header is recognised by: 'Equity (EUR m)' as 'equity'."""
-    return loose(without_unit(header))
+    """What a header is recognised by: 'equity' for 'Equity (EUR m)', and 'freq' for SDMX's
+    'FREQ:Frequency'.
+    """
+    coded = _CODED.match(header)
+    return loose(coded[1] if coded else without_unit(header))
 
 
 def guard(text: str) -> str:
