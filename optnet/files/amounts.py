@@ -64,8 +64,9 @@ def summed(sheet: Sheet) -> Sheet:
             first = parts[0]
             unit = first.converted or first.unit
             whole = Column(header, total, first.rows, "", role, label, total, unit)
-            sheet = sheet.casting(parts, f"part of {label}")
-            sheet = sheet.with_columns([*sheet.columns, whole])
+            after = sheet.columns.index(parts[-1]) + 1
+            columns = sheet.casting(parts, f"part of {label}").columns
+            sheet = sheet.with_columns([*columns[:after], whole, *columns[after:]])
             if blanks := int(blank[~blank.all(axis=1)].sum()):
                 sheet = sheet.noting(f"{counted(blanks, 'blank cell')} in {header} read as zero.")
     return sheet

@@ -93,7 +93,7 @@ def _is_long(sheet: Sheet) -> bool:
     if asset.label or len(sheet.one("bank").factorized()[1]) < sheet.size:
         return True
     more_figures = any(is_number(column.text(0)) for column in sheet.playing(""))
-    return asset.key in SYNONYMS["asset"][:5] and not more_figures
+    return asset.key in SYNONYMS["asset"][:8] and not more_figures
 
 
 def _units(sheet: Sheet, figure: Column) -> Column:

@@ -78,6 +78,9 @@ def chosen_classes(sheet: Sheet, layout: Layout, insist: bool = True) -> Sheet:
         if any(column.label == label for column in chosen.playing(CLASS)):
             raise sheet.error(f"--classes has two classes named {label}. Rename one.")
         chosen = give(chosen, columns, CLASS, label)
+        # The classes come in the order in which they are named.
+        named = [column for column in chosen.playing(CLASS) if column.label == label]
+        chosen = chosen.with_columns([*chosen.without(named).columns, *named])
     return chosen
 
 

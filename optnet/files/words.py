@@ -117,8 +117,8 @@ _SIDE = rf"(?:(?:{_WHAT}){_GAP})*"
 # These three match whole lines of labels, in lower case and with spaces for underscores.
 # No bank has such a name, whatever its figures.
 NEVER_A_BANK = re.compile(
-    rf"(?m)^(?:\w\w: )?(?:(?:all|alle|tous|toutes|todos|tutte|total,? all) {_MEMBERS}(?: \(.*\))?|grand total|"
-    r"(?:weighted )?(?:average|mean)|median|durchschnitt|mittelwert|moyenne|promedio)$"
+    rf"(?m)^(?:\w\w: )?(?:(?:all|alle|tous|toutes|todos|tutte|total,? all) {_MEMBERS}(?: \(.*\))?|"
+    r"grand total|(?:weighted )?(?:average|mean)|median|durchschnitt|mittelwert|moyenne|promedio)$"
 )
 AGGREGATE = re.compile(
     rf"(?m)^(?:\w\w: )?(?:{_SIDE}(?:{_TOTAL}){_GAP}{_SIDE}|{_GROUPS})[ :*]*(?:\(.*\))?$"

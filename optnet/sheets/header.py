@@ -119,6 +119,8 @@ def _is_comment(row: Row) -> bool:
 
 def _notes(grid: Grid, below: Indices, widths: Indices, header: list[str]) -> Indices:
     """The rows that hold a note, repeat the header, or follow the last figures and a blank line."""
+    if not below.size:
+        return below
     cells = grid.cells
     last = next((at for at in below[::-1] if _has_number(cells[at, 1:])), len(cells))
     tail = below[below > last]

@@ -73,7 +73,7 @@ def xls(error=False):
         for column, value in enumerate(row):
             sheet.write(at, column, value)
     if error:
-        sheet.row(4).set_cell_error(1, "#DIV/0!")
+        sheet.row(2).set_cell_error(1, "#DIV/0!")
     return written(book.save)
 
 
@@ -170,7 +170,7 @@ def test_repeated_ods_rows_count_towards_the_limit(load):
 
 
 def test_error_cells_are_not_blanks(load):
-    with pytest.raises(optnet.InputError, match=r"row 5: equity of .* is #ERROR!"):
+    with pytest.raises(optnet.InputError, match=r"row 3: equity of B is #ERROR!"):
         load(xls(error=True))
     error = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
     rows = "".join(map(ods_row, ROWS)).replace(
@@ -198,7 +198,8 @@ def test_graphml_as_igraph_writes_it(tmp_path):
         <key id="n" for="node" attr.name="name" attr.type="string"/>
         <key id="w" for="edge" attr.name="weight" attr.type="double"><default>2.5</default></key>
         <graph edgedefault="directed">
-        <node id="n0"><data key="n">Alpha</data></node><node id="n1"><data key="n">Beta</data></node>
+        <node id="n0"><data key="n">Alpha</data></node>
+        <node id="n1"><data key="n">Beta</data></node>
         <edge source="n0" target="n1"/><edge source="n1" target="n0"><data key="w">4</data></edge>
         </graph></graphml>"""
     )
@@ -231,14 +232,14 @@ def test_code_pages_are_told_by_their_names(load, encoding, names):
 @pytest.mark.parametrize("delimiter", ",;\t ")
 def test_the_quick_parser_for_long_files_reads_as_the_other_does(load, monkeypatch, delimiter):
     rows = [["Title"], [], ["bank", "name", "assets"]]
-    rows += [[f"00{at}", f'" a{delimiter} ""b"" "', f"{at}.5"] for at in range(1, 300)]
+    rows += [[f"00{at}", f'" a{delimiter}""b"" "', f"{at}.5"] for at in range(1, 300)]
     data = "\r\n".join(delimiter.join(row) for row in [*rows, [], ["Source:"]]).encode()
     usual = load(data)
     monkeypatch.setattr(delimited, "_LONG_TEXT", 5000)
     monkeypatch.setattr(delimited, "_any_shape", None)
     quick = load(data)
     assert (quick.fingerprint, quick.names) == (usual.fingerprint, usual.names)
-    assert (quick.banks[6], quick.names[6]) == ("007", f'a{delimiter} "b"')
+    assert (quick.banks[6], quick.names[6]) == ("007", f'a{delimiter}"b"')
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
