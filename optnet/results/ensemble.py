@@ -1,16 +1,22 @@
 """The cascade over many draws."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
+from optnet.data.economy import ROUNDING
 from optnet.data.rule import Scenario
 from optnet.errors import counted
-from optnet.proofs.scope import scenario_words
+from optnet.proofs.claim import Claim
+from optnet.proofs.scope import network_scope, scenario_scope, scenario_words
 from optnet.results.base import Result
+from optnet.results.islands import island_warnings
+from optnet.results.networks import for_totals
+from optnet.results.repeated import failures_words, outline_warnings
 from optnet.results.table import Table
-from optnet.results.wording import assumed
+from optnet.results.wording import assumed, scenario_key
+
+_SPREAD = ["links", "failures", "rounds", "total_loss", "equity_loss"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,38 +25,56 @@ class Ensemble(Result):
 
     draws: pd.DataFrame
     banks: pd.DataFrame
-    _rule: Scenario
+    scenario: Scenario
+
+    @property
+    def method(self) -> str:
+        return str(self.settings["method"])
+
+    @property
+    def claims(self) -> list[Claim]:
+        system, share = self.system, self.banks["failure_share"]
+        where = (
+            f"In the best case on {counted(len(self.draws), self.method + ' network')} drawn"
+            f"{for_totals(system) or ' at random'} {scenario_words(system, self.scenario)}"
+        )
+        median = self.draws["failures"].median()
+        spread = f"{failures_words(system, self.draws)}, with a median of {median:,.10g}"
+        always = counted(int((share == 1).sum()), "bank fails", "banks fail")
+        fates = f"{always} in every draw and {(share == 0).sum():,} in none"
+
+        scope = scenario_scope(system, self.scenario) | network_scope(system, self.method, False)
+        scope |= {"case": "best", "margin": ROUNDING}
+        scope |= {name: self.settings[name] for name in ("seed", "seeds")}
+        return [Claim(f"{where}, {fact}", scope, "floats") for fact in (spread, fates)]
 
     @property
     def conclusion(self) -> str:
-        failures, share = self.draws["failures"], self.banks["failure_share"]
         return (
-            f"Over {counted(len(self.draws), self.settings['method'] + ' network')} of "
-            f"{self.system.label} {scenario_words(self.system, self._rule)}, from {failures.min():,} "
-            f"to {failures.max():,} banks fail, with a median of {failures.median():,g}. Of "
-            f"{len(share):,} banks, {(share == 1).sum():,} fail in every draw and "
-            f"{(share == 0).sum():,} in none."
+            f"{self.claims[0].statement} Draws say nothing of the networks not drawn: for all that "
+            "fit the totals, use optnet bounds."
         )
 
     @property
-    def proved(self) -> list[str]:
-        return ["Shares of draws prove nothing about networks not drawn; optnet bounds does."]
+    def warnings(self) -> list[str]:
+        groups = ({"components": count} for count in self.draws["components"])
+        return outline_warnings(self.draws, "draws") + island_warnings(self.method, *groups)
 
     @property
     def assumptions(self) -> list[str]:
-        return assumed(self.system, [self._rule])
+        return assumed(self.system, [self.scenario])
 
     def tables(self) -> dict[str, Table]:
-        spread = self.draws.drop(columns="seed").quantile([0, 0.05, 0.5, 0.95, 1])
+        spread = self.draws[_SPREAD].quantile([0, 0.05, 0.5, 0.95, 1])
         spread.insert(0, "quantile", ["least", "5%", "median", "95%", "most"])
         banks = self.banks.sort_values("failure_share", ascending=False, kind="stable")
         return {
-            "spread": Table("Spread over the draws", spread),
+            "spread": Table("Spread over the draws", spread, main=True),
             "banks": Table(
                 "Share of draws in which each bank fails", banks, ("failure_share",), ("bank",)
             ),
             "draws": Table("Every draw", self.draws, rows=0),
         }
 
-    def _facts(self) -> dict[str, Any]:
-        return {"draws": self.draws, "banks": self.banks}
+    def _facts(self) -> dict[str, object]:
+        return scenario_key(self.system, self.scenario) | {"draws": self.draws, "banks": self.banks}
