@@ -22,8 +22,9 @@ MAX_CELLS = 160_000
 # more than `_VISIBLE` of the total.
 AGREEMENT = 1e-4
 _VISIBLE = 1e-6
-# Solvers stall on many exponential cones, so these are asked only for a start.
+# Solvers stall on many exponential cones, so these are asked only for a start, and only if few.
 _ROUGH = 1e-2
+_MOST_CONES = 10_000
 _TOLERANCES = {"clarabel": 1e-12, "scs": 1e-9}
 _MOST_CORRECTIONS = 100
 _SETTLED = 1e-10
@@ -59,24 +60,26 @@ def maxe_convex(totals: Totals, recipe: Recipe) -> Estimate:
     if not openings.prior.amount.size:
         return Estimate(SparseNetwork.of(totals.banks, totals.known), details={"verified": True})
 
-    outcome, start = _start(openings, Options(solver, recipe.options.time_limit / 3, _ROUGH))
+    first, start = _start(openings, Options(solver, recipe.options.time_limit / 3, _ROUGH))
     precise = Options(solver, tolerance=recipe.options.tolerance or _TOLERANCES[solver])
     prices, corrections = _correct(openings, start, precise, deadline)
     amount = _amounts_at(openings, prices)
 
     raw_error, distance = openings.miss(amount), problem.distance(amount)
-    if not max(raw_error, distance) <= AGREEMENT:
+    if not (corrections and max(raw_error, distance) <= AGREEMENT):
         remedy = "Raise --time-limit, or use" if time.monotonic() > deadline else "Use"
+        fault = f"is off by {max(raw_error, distance):.1e} in a cell or a total"
         raise SolverError(
-            f"maxe-convex is not verified, so it gives no network: {solver}'s answer is off by "
-            f"{max(raw_error, distance):.1e} in a cell or a total. {remedy} --method maxe."
+            f"maxe-convex is not verified, so it gives no network: {solver}'s answer "
+            f"{fault if corrections else 'is unfinished'}. {remedy} --method maxe."
         )
     fitted = scale_to(openings.prior._replace(amount=amount), openings.lend, openings.borrow)
+    outcome = first or corrections[0]
     details = {
         "solver": solver,
         "solver_version": outcome.version,
         "solver_status": outcome.status,
-        "corrections": corrections,
+        "corrections": len(corrections),
         "raw_error": raw_error,
         "distance_from_ras": distance,
         "duality_gap": _duality_gap(openings, fitted.amount, prices),
@@ -95,38 +98,41 @@ def solve_once(openings: Openings, unit: Floats, options: Options) -> tuple[Outc
     return outcome, None if outcome.violation is None else model.variables()[0].value * unit
 
 
-def _start(openings: Openings, options: Options) -> tuple[Outcome, Floats]:
-    """The entropy model's answer, made positive; or the first guess, if the solver gave none."""
+def _start(openings: Openings, options: Options) -> tuple[Outcome | None, Floats]:
+    """The entropy model's answer, made positive; or the first guess, if there is none."""
+    guess = openings.proportional()
+    if guess.size > _MOST_CONES:
+        return None, guess
     # The objective is near 0, where a relative gap means nothing. Q/e adds the total lent to it.
     shifted = openings._replace(prior=openings.prior._replace(amount=openings.prior.amount / np.e))
-    guess = openings.proportional()
     outcome, amount = solve_once(shifted, guess, options)
     return outcome, guess if amount is None else np.clip(amount, 1e-6 * guess, openings.room())
 
 
 def _correct(
     openings: Openings, amount: Floats, options: Options, deadline: float
-) -> tuple[Floats, int]:
-    """Solve the dual again around each answer, until it settles. Gives the prices and the count."""
+) -> tuple[Floats, list[Outcome]]:
+    """Solve the dual again around each answer, until it settles. Gives the prices and solves."""
     from optnet.models.correction import correction_model
     from optnet.solvers.convex import solve_convex
 
     room, prices = openings.room(), np.zeros(2 * openings.lend.size)
-    for done in range(_MOST_CORRECTIONS):
-        if time.monotonic() > deadline:
-            return prices, done
+    solves: list[Outcome] = []
+    while len(solves) < _MOST_CORRECTIONS and time.monotonic() < deadline:
         slope = np.log(amount) - _logarithms_at(openings, prices)
         problem, unit = correction_model(openings, amount, slope)
-        if solve_convex(problem, options.until(deadline)).objective is None:
-            return prices, done
+        outcome = solve_convex(problem, options.until(deadline))
+        if outcome.objective is None:
+            break
+        solves.append(outcome)
         prices = prices + unit * problem.variables()[0].value
         change = _logarithms_at(openings, prices) - np.log(amount)
         length = _step_length(change, amount / room)
         moved = np.maximum(amount * np.exp(length * change), 1e-290)
         if length == 1 and (np.abs(moved - amount) < _SETTLED * room).all():
-            return prices, done + 1
+            break
         amount = moved
-    return prices, _MOST_CORRECTIONS
+    return prices, solves
 
 
 def _step_length(change: Floats, fullness: Floats) -> float:

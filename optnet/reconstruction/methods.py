@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from optnet.data.totals import TOLERANCE, Totals
-from optnet.errors import LimitError, SolverError, notify
+from optnet.errors import LimitError, SolverError
 from optnet.progress import announce
 from optnet.reconstruction.hala import hala
 from optnet.reconstruction.heuristic import anan_heuristic
@@ -60,11 +60,6 @@ def build(totals: Totals, recipe: Recipe) -> Built:
         raise SolverError(
             f"{recipe.method} missed the totals of bank {totals.banks[int(errors.argmax())]} by "
             f"{errors.max():.1e} of their size, so its network is not used. Try another method."
-        )
-    if estimate.details.get("verified") is False:
-        notify(
-            f"{recipe.method} is not verified: a cell is "
-            f"{estimate.details['distance_from_ras']:.1e} away from RAS. Use --method maxe."
         )
     return Built(recipe.method, estimate, float(errors.max()), time.perf_counter() - start)
 

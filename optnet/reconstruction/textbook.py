@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any
 
 from optnet import models
+from optnet.data.blocks.forest import without_cycles
 from optnet.data.network import Network
 from optnet.data.residual import Residual
 from optnet.data.totals import Totals
 from optnet.data.transport import Routing
-from optnet.reconstruction.blocks.nodes import without_cycles
+from optnet.progress import announce
 from optnet.reconstruction.blocks.search import anan_blocks
 from optnet.reconstruction.heuristic import anan_heuristic
 from optnet.reconstruction.recipe import Estimate, Recipe
@@ -40,11 +41,16 @@ def anan_textbook(totals: Totals, recipe: Recipe) -> Estimate:
     deadline = time.monotonic() + 0.95 * recipe.options.time_limit
     model, residual = models.textbook_model(totals), totals.residual
     one_link_each = max(len(residual.lend), len(residual.borrow)) + residual.known_links
-    search = _Search(anan_heuristic(totals, recipe).network, one_link_each)
-    rival = _rival(totals, recipe)
-    if rival.stopped == "interrupted":
-        search.stopped = rival.stopped
-    _improve(search, model, totals, recipe.options, deadline)
+    rival = anan_heuristic(totals, recipe)
+    search = _Search(rival.network, one_link_each)
+    try:
+        rival = _rival(totals, recipe)
+        if rival.stopped == "interrupted":
+            raise KeyboardInterrupt
+        announce(f"anan: solving the textbook model with {solver}")
+        _improve(search, model, totals, recipe.options, deadline)
+    except KeyboardInterrupt:
+        search.stopped = "interrupted"
 
     refuted = search.bound > min(search.best.links, rival.network.links)
     bound = search.bound
@@ -92,11 +98,7 @@ def _improve(
         used = {(i, j) for i, j, _ in search.best.cells().triples()}
         for cell in model.cells:
             model.link[cell].set_value(int(cell in used))
-        try:
-            outcome = solve_milp(model, options.until(deadline), warm_start=True)
-        except KeyboardInterrupt:
-            search.stopped = "interrupted"
-            return
+        outcome = solve_milp(model, options.until(deadline), warm_start=True)
         if outcome.bound is not None and outcome.status != "failed":
             search.bound = max(search.bound, whole_bound(outcome.bound))
         if outcome.status in ("time limit", "interrupted"):

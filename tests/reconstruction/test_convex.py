@@ -61,3 +61,10 @@ def test_the_solver_takes_nothing_from_ras(monkeypatch):
 def test_an_answer_that_is_not_verified_is_never_used(demo, study):
     with pytest.raises(optnet.SolverError, match=r"not verified.*--time-limit.*--method maxe"):
         study(demo, "maxe-convex", time_limit=0)
+
+
+def test_more_cells_than_the_cones_can_take_are_verified():
+    x, y = 10 ** np.random.default_rng(0).uniform(0, 6, (2, 110))
+    truth = np.outer(x, y) * (1 - np.eye(110))
+    result = optnet.reconstruct(sums(truth), "maxe-convex")
+    np.testing.assert_allclose(result.network.to_numpy(), truth, rtol=1e-7)

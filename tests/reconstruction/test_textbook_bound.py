@@ -7,6 +7,7 @@ from oracles import fewest_links
 
 import optnet
 from optnet.reconstruction import textbook
+from optnet.reconstruction.recipe import Recipe
 from optnet.solvers import milp
 
 FAR_APART = [0, 4e8, 140, 50000, 0], [0, 50070, 0, 70, 4e8]
@@ -55,3 +56,14 @@ def test_a_bound_that_nothing_backs_is_believed_only_of_near_amounts(monkeypatch
     totals = [3_000_000, 2_000_000 + small, 0, 0], [0, 0, 4_000_000, 1_000_000 + small]
     result = by_textbook(totals)
     assert (result.links, result.optimal) == (3, believed)
+
+
+@pytest.mark.parametrize("step", ["_rival", "route_open_links"])
+def test_ctrl_c_outside_the_solver_keeps_the_best_network(monkeypatch, step):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(textbook, step, interrupt)
+    totals = optnet.load(([5, 4, 0, 0], [0, 0, 6, 3])).totals
+    estimate = textbook.anan_textbook(totals, Recipe("anan"))
+    assert (estimate.stopped, estimate.network.links) == ("interrupted", 3)
