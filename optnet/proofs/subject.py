@@ -101,7 +101,7 @@ def relation(data: Json, system: System, scenario: Scenario, fail: tuple[str, ..
 def _added(economy: Economy) -> str:
     further = []
     if economy.scenario.severity != 1:
-        further.append(f"the shock times {economy.scenario.severity}")
+        further.append(f"the shock times {economy.scenario.severity}".removesuffix(".0"))
     if economy.cash.any():
         helped = counted(int(np.count_nonzero(economy.cash)), "bank")
         further.append(f"cash of {economy.cash.sum():,.15g} given to {helped}")

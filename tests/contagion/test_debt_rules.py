@@ -185,3 +185,24 @@ def test_assumed_liabilities_are_capped_at_a_banks_debts():
     assert list(run.network.borrowing) == pytest.approx([2, 4, 4, 4])
     assert "capped" in run.claims[0].scope["rebalanced"]
     assert optnet.check(run.certificate(), banks, shock="10%").valid
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"rule": "furfine", "recovery": "0"}, {"rule": "rogers-veraart", "recovery": "0.5"}],
+    ids=lambda x: x["rule"],
+)
+def test_every_equilibrium_is_listed(options, tmp_path):
+    several = 0
+    for seed in range(20):
+        books, system, _ = systems("ties", seed, tmp_path)
+        if books.loans is None:
+            continue
+        contagion = Contagion(books, books.loans, **options)
+        true = {frozenset(named(books, contagion.failures(x))) for x in contagion.fixed_points()}
+        found = optnet.equilibria(system, **options)
+        assert found.complete
+        assert found.passed
+        assert set(map(frozenset, found.all)) == true
+        several += len(true) > 1
+    assert several
