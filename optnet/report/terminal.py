@@ -82,7 +82,8 @@ def _digest(result: Result, room: int) -> Lines:
 
     # Warnings and claims first get a fair share, then the table, and then they get what is left.
     fit_warnings = partial(_fitted, partial(_warnings, warnings), len(warnings))
-    fit_claims = partial(_fitted, partial(_claims, claims), len(claims))
+    heading = "Claims" if len(claims) == len(result.claims) else "Claims besides the conclusion"
+    fit_claims = partial(_fitted, partial(_claims, heading, claims), len(claims))
     warned = fit_warnings(room // 3)
     claimed = fit_claims((room - len(warned)) // 2)
     tabled = _shared(main, room - len(warned) - len(claimed))
@@ -116,12 +117,12 @@ def _warnings(warnings: list[str], count: int) -> Lines:
     return _bullets("Warnings", warnings[:count] + rest)
 
 
-def _claims(claims: list[Claim], count: int) -> Lines:
+def _claims(heading: str, claims: list[Claim], count: int) -> Lines:
     statements = [claim.statement for claim in claims[:count]]
     if cut := Counter(claim.ground for claim in claims[count:]):
         grounds = listing(f"{number:,} {GROUNDS[ground]}" for ground, number in cut.items())
         statements.append(f"{counted(cut.total(), 'claim')} not shown: {grounds}.")
-    return _bullets("Claims, each with its ground", statements)
+    return _bullets(f"{heading}, each with its ground", statements)
 
 
 def _bullets(heading: str, items: list[str]) -> Lines:

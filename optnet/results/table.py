@@ -77,7 +77,7 @@ def show(value: object, share: bool = False) -> str:
     if not is_number(value):
         return str(value)
     if share:
-        return f"{100 * value:.1e}%" if 0 < abs(value) < 5e-5 else f"{value:.2%}"
+        return f"{100 * value:#.2g}%" if 0 < abs(value) < 1e-3 else f"{value:.2%}"
     if abs(value) >= 1e12:
         return f"{value:.7g}"
     if isinstance(value, numbers.Integral) or value == 0 or abs(value) >= 1e8:

@@ -114,3 +114,9 @@ def test_room_that_a_short_table_leaves_goes_to_a_long_one(demo, capsys, monkeyp
     print_result(Wordy(demo, 0, settings={}))
     out = capsys.readouterr().out
     assert out.index("Long") < out.index("17") < out.index("Short")
+
+
+def test_small_shares_keep_two_digits():
+    shares = [0, 0.1234, 0.001, 0.000123, -0.00005, 1.23e-9]
+    shown = Table("", pd.DataFrame({"x": shares}), ("x",)).text()["x"].tolist()
+    assert shown == ["0.00%", "12.34%", "0.10%", "0.012%", "-0.0050%", "1.2e-07%"]
