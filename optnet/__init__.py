@@ -4,7 +4,6 @@ The public names are declared in `__init__.pyi`. Each is imported on first use.
 """
 
 import sys
-from pathlib import Path
 from types import ModuleType
 
 import lazy_loader
@@ -12,11 +11,6 @@ import lazy_loader
 __version__ = "0.1.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-# These studies are declared ahead of their modules, and are listed once the module exists.
-for _names in ("describe Description", "importance Importance", "reverse Reverse", "economy"):
-    if not (Path(__file__).parent / "studies" / f"{_names.split()[0]}.py").exists():
-        __all__ = [name for name in __all__ if name not in _names.split()]
 
 
 class _Package(ModuleType):

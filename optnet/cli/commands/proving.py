@@ -58,6 +58,7 @@ class Target(TypedDict, total=False):
     failures: Annotated[int, Flag("K", "Until K banks fail. Default: 1.")]
     bank: Annotated[str, Flag("BANK", "Until this bank fails.")]
     method: Method
+    case: Case
 
 
 def reverse(
