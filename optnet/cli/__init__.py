@@ -1,6 +1,7 @@
 """The `optnet` command. It parses, calls and prints."""
 
 import codecs
+import gc
 import io
 import sys
 
@@ -15,6 +16,8 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    # The collector would otherwise scan the imported libraries again and again, and at exit too.
+    gc.set_threshold(5000, 10, 100)
     codecs.register_error("optnet", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -25,3 +28,5 @@ def main() -> None:
         app(prog_name="optnet")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()
