@@ -25,6 +25,7 @@ WIDTH = 100
 HEIGHT = 45
 # However many notices came before, the result keeps this many lines.
 _LEAST_HEIGHT = 32
+_LEAST_FOR_CLAIMS = 6
 _SHORT_WORD = 11
 _GAP = 2
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -85,7 +86,11 @@ def _digest(result: Result, room: int) -> Lines:
     heading = "Claims" if len(claims) == len(result.claims) else "Claims besides the conclusion"
     fit_claims = partial(_fitted, partial(_claims, heading, claims), len(claims))
     warned = fit_warnings(room // 3)
-    claimed = fit_claims((room - len(warned)) // 2)
+    claims_room = (room - len(warned)) // 2
+    # A table that nearly fits is worth more whole than the last few claims.
+    if (spare := room - len(warned) - len(_shared(main, room))) >= _LEAST_FOR_CLAIMS:
+        claims_room = min(claims_room, spare)
+    claimed = fit_claims(claims_room)
     tabled = _shared(main, room - len(warned) - len(claimed))
     warned = fit_warnings(room - len(tabled) - len(claimed))
     claimed = fit_claims(room - len(tabled) - len(warned))
