@@ -8,21 +8,24 @@ import numpy as np
 from optnet.data.account import AMOUNTS, CLASS, Unit
 from optnet.data.arrays import Floats
 from optnet.data.system import Holdings
-from optnet.errors import InputError
+from optnet.errors import InputError, listing
 from optnet.files.amounts import NEGATIVE, in_one_unit, summed
 from optnet.files.by_bank import LONG, Roster, keyed, one_row_each
 from optnet.files.holdings import chosen_classes, holdings_in
 from optnet.files.labels import label_faults
 from optnet.files.options import Layout
 from optnet.files.roles import assign, guesses, leave_out_spare, missing, not_found, quoted
-from optnet.files.sums import aggregate_lines
-from optnet.files.words import SYNONYMS
+from optnet.files.sums import aggregate_lines, named_like
+from optnet.files.words import KNOWN, OF_WHICH, SYNONYMS
 from optnet.sheets.numbers import is_number
+from optnet.sheets.pivot import turned
 from optnet.sheets.sheet import CellArray, Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, with_numbers
+from optnet.sheets.words import header_key
 
 _SHARES = ("theta", "beta")
 _FIGURES = (*AMOUNTS, *_SHARES)
+_MOST_ITEMS = 1000
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ def read_banks(
     sheet: Sheet, layout: Layout, need_totals: bool, default_ids: CellArray | None = None
 ) -> BanksTable:
     """`default_ids` name the rows of a frame or an array that has no column of banks."""
+    if _items_down(sheet, layout):
+        sheet = turned(sheet)
     sheet = _with_ids(keyed(sheet, layout), layout, need_totals, default_ids)
     listed = sheet.one("bank").factorized()[1]
     sheet = _with_roles(sheet, layout, need_totals)
@@ -48,7 +53,7 @@ def read_banks(
     figures = [column for column in sheet.columns if column.role in (*_FIGURES, CLASS)]
     sheet = with_numbers(sheet, figures, sheet.one("bank").text, sheet.playing(*_SHARES))
     sheet, unit = in_one_unit(sheet, (*AMOUNTS, CLASS), Unit())
-    sheet = _without_aggregates(summed(sheet))
+    sheet = _without_aggregates(_without_parts(summed(sheet)))
     sheet = sheet.faulting(_faults(sheet))
     holdings = None
     if layout.classes:
@@ -60,6 +65,17 @@ def read_banks(
     numbers = {column.role: column.values for column in sheet.playing(*_FIGURES)}
     texts = {column.role: tuple(column.texts()) for column in sheet.playing("name", "country")}
     return BanksTable(sheet, Roster(banks, left_out), numbers, texts, holdings, unit)
+
+
+def _items_down(sheet: Sheet, layout: Layout) -> bool:
+    """Whether the table is set out as a balance sheet is, with a row for each item."""
+    if sheet.size > _MOST_ITEMS or len(sheet.columns) < 3 or "bank" in layout.columns:
+        return False
+    roles = {word for role in AMOUNTS for word in SYNONYMS[role]} | layout.headers()
+    items = [header_key(text) for text in sheet.columns[0].texts()]
+    headers = {column.key for column in sheet.columns[1:]}
+    is_long = len(set(items)) < len(items) or not headers.isdisjoint(KNOWN)
+    return not roles.isdisjoint(items) and roles.isdisjoint(headers) and not is_long
 
 
 def _with_ids(
@@ -96,12 +112,14 @@ def _missing(sheet: Sheet, layout: Layout, roles: list[str]) -> InputError:
     absent = [role for role in roles if not sheet.playing(role)]
     names = [column.header for column in sheet.playing("name")]
     by_name = [column for column in sheet.playing("bank") if column.header in names]
-    also = [role for role in ("bank", "equity") if not sheet.without(by_name).playing(role)]
+    also = [role for role in ("bank", *AMOUNTS) if not sheet.without(by_name).playing(role)]
     if layout.classes:
         return missing(sheet, absent, also)
     taken = "+".join(guesses(sheet, absent, also).values()).split("+")
     rest = [x.header for x in sheet.playing("") if x.header not in taken and is_number(x.text(0))]
-    flag = quoted(",".join(rest) if 0 < len(rest) < 4 else "COLUMN,COLUMN")
+    if not rest:
+        return missing(sheet, absent, also)
+    flag = quoted(",".join(rest) if len(rest) < 4 else "COLUMN,COLUMN")
     more = f" If it holds the asset classes too, name them, as in --classes {flag}."
     return missing(sheet, absent, also, more)
 
@@ -119,10 +137,22 @@ def _with_doubts(sheet: Sheet, layout: Layout) -> Sheet:
                 f"{quoted(f'{role}={column.header}')}; if not, --columns '{role}='."
             )
             sheet = sheet.faulting([Fault(0, doubt)])
+    for role, guess in guesses(sheet, [], [x for x in wanted.values() if x in AMOUNTS]).items():
+        flag = quoted(f"{role}={guess}")
+        sheet = sheet.noting(f"if '{guess}' is the {role.replace('_', ' ')}, add --columns {flag}.")
     for column in sheet.playing(*AMOUNTS) if sheet.playing("equity") else ():
         if column.key in ("assets", "liabilities") and not column.label:
             sheet = sheet.noting(f"the column '{column.header}' was read as {column.role}.")
     return sheet
+
+
+def _without_parts(sheet: Sheet) -> Sheet:
+    labels = sheet.one("bank").texts()
+    parts = named_like(OF_WHICH, labels)
+    if not parts.any() or parts.all():
+        return sheet
+    names = listing(f"'{labels[at]}'" for at in np.flatnonzero(parts))
+    return sheet.keep(~parts).noting(f"left out the rows of {names}: they are parts of others.")
 
 
 def _without_aggregates(sheet: Sheet) -> Sheet:

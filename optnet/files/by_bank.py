@@ -38,7 +38,7 @@ def keyed(sheet: Sheet, layout: Layout) -> Sheet:
 
 def one_row_each(sheet: Sheet, layout: Layout) -> Sheet:
     """The rows that are wanted, of one period. A long table is made wide."""
-    long = assign(sheet, ("asset", "amount"), layout.columns)
+    long = _with_item(assign(sheet, ("asset", "amount"), layout.columns))
     if long.playing("asset") and long.playing("amount"):
         long = with_periods(select(long, layout.where), layout.columns)
         if _is_long(long):
@@ -49,6 +49,7 @@ def one_row_each(sheet: Sheet, layout: Layout) -> Sheet:
 
 def widened(sheet: Sheet, figure: str) -> Sheet:
     """A long table of `bank`, `asset` and a figure, with one column for each asset."""
+    sheet = _without_grand_totals(sheet)
     bank, asset, figures = sheet.one("bank"), sheet.one("asset"), sheet.playing(figure)
     if len(figures) > 1:
         raise sheet.error(f"a long table's {figure} cannot be a sum. Name one column.")
@@ -82,9 +83,43 @@ def only_banks(sheet: Sheet, roster: Roster) -> Sheet:
     return sheet.keep(kept)
 
 
+def banks_across(sheet: Sheet, roster: Roster) -> bool:
+    """Whether the banks head the columns, and not the rows."""
+    if len(sheet.columns) <= len(roster.banks):
+        return False
+    across = set(positions(sheet.header[1:], roster.banks).tolist()) - {-1}
+    down = positions(sheet.columns[0].texts(), roster.banks)
+    return len(across) == len(roster.banks) and bool((down < 0).all()) and not sheet.find("bank")
+
+
 def absent_banks(banks: Sequence[str], found: Collection[int]) -> list[str]:
     present = set(found)
     return [bank for at, bank in enumerate(banks) if at not in present]
+
+
+def _with_item(sheet: Sheet) -> Sheet:
+    """R's pivot_longer heads the items `name`. A bank's own name is the same in all its rows."""
+    if sheet.playing("asset") or not (sheet.playing("amount") and sheet.playing("name")):
+        return sheet
+    banks, names = (len(sheet.one(role).factorized()[1]) for role in ("bank", "name"))
+    is_item = sheet.one("name").key == "name" and sheet.size == banks * names > banks
+    return sheet.casting(sheet.playing("name"), "asset") if is_item else sheet
+
+
+def _without_grand_totals(sheet: Sheet) -> Sheet:
+    """Leave out 'Total,,2750': such a row names neither a bank nor an asset."""
+    grand = np.ones(sheet.size, dtype=bool)
+    blanks = np.zeros(sheet.size, dtype=int)
+    for role in ("asset", "bank"):
+        codes, texts = sheet.one(role).factorized()
+        blank = np.array([not text for text in texts])
+        grand &= (blank | named_like(AGGREGATE, texts))[codes]
+        blanks += blank[codes]
+        if not grand.any():
+            return sheet
+    grand &= blanks == 1
+    rows = listing(sheet.one("bank").rows[grand].tolist())
+    return sheet.keep(~grand).noting(f"left out row {rows}: it is a total.") if rows else sheet
 
 
 def _is_long(sheet: Sheet) -> bool:

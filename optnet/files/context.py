@@ -13,6 +13,7 @@ from optnet.errors import InputError, listing, notify
 from optnet.files.options import Config, Layout
 from optnet.files.roles import did_you_mean
 from optnet.files.selection import period_of
+from optnet.files.sides import AXES
 from optnet.files.words import KNOWN
 from optnet.sheets.content import Content, read_bytes, read_file
 from optnet.sheets.frames import from_frame
@@ -43,6 +44,8 @@ class Reading:
     account: list[TableAccount] = field(default_factory=list)
     # Every header and role met so far, by its key.
     seen: dict[str, str] = field(default_factory=dict)
+    # Files in the system's folder that are named like a kind of table, but are not read unasked.
+    passed_over: dict[Path, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.flags = Layout.of({"decimal": self.decimal, "encoding": self.encoding}).over(
@@ -126,8 +129,19 @@ class Reading:
             if header_key(name) not in self.seen and self.seen:
                 self.notices.append(self._unseen(name, f"In optnet.toml, {flag[2:]}"))
         self.notices += _unstated_units(self.account, self.unit) + _mixed_periods(self.account)
+        self.notices += self._unread()
         for notice in dict.fromkeys(self.notices):
             notify(notice)
+
+    def _unread(self) -> list[str]:
+        """A file beside one of its kind that was read is an alternative, and needs no word."""
+        kinds = {table.table for table in self.account}
+        return [
+            f"{path.name} is in the system's folder, but was not read. If it is the {kind} table, "
+            f"give it with --{kind}."
+            for path, kind in self.passed_over.items()
+            if kind not in kinds and path.resolve() not in self.files
+        ][:5]
 
     def _see(self, sheet: Sheet) -> None:
         for column in sheet.columns:
@@ -156,7 +170,8 @@ def _page(content: Content, kind: str, name: str | None, words: Collection[str])
 
 def _named(layout: Layout) -> list[tuple[str, str]]:
     """The columns that a layout names, each with its flag. Of a sum, one part stands for all."""
-    columns = [(text, "--columns") for text in layout.columns.values() if text and "+" not in text]
+    texts = [text for text in layout.columns.values() if text not in ("", *AXES)]
+    columns = [(text, "--columns") for text in texts if "+" not in text]
     return columns + [(condition.column, "--where") for condition in layout.where]
 
 
@@ -165,12 +180,12 @@ def _unstated_units(account: list[TableAccount], unit: Unit) -> list[str]:
     uses = [use for table in account if table.table in _OF_MONEY for use in table.columns]
     unstated = [x for x in uses if x.role in (*AMOUNTS, CLASS, "amount") and x.unit.power is None]
     if not any(use.converted for use in uses):
-        # A currency with no scale that is known may have one that is not.
-        unstated = [use for use in unstated if use.unit.currency and unit.power]
+        # A currency, or a word in brackets, may come with a scale that optnet does not know.
+        unstated = [x for x in unstated if unit.power and (x.unit.currency or "(" in x.header)]
     if not unstated:
         return []
     names = listing(f"'{use.header}'" for use in unstated)
-    return [f"No unit is stated for {names}, so those amounts are taken to be in {unit}."]
+    return [f"No unit was found for {names}, so those amounts are taken to be in {unit}."]
 
 
 def _mixed_periods(account: list[TableAccount]) -> list[str]:

@@ -14,7 +14,7 @@ from optnet.files.options import Layout
 from optnet.files.roles import assign, leave_out_spare, quoted, require
 from optnet.files.selection import one_period, select, with_periods
 from optnet.files.sums import is_sum, named_like
-from optnet.files.words import AGGREGATE, NEVER_A_BANK
+from optnet.files.words import AGGREGATE, NEVER_A_BANK, SUBTOTAL
 from optnet.sheets.sheet import Sheet
 from optnet.sheets.typed import cell_faults, with_numbers
 
@@ -74,7 +74,8 @@ def _without_totals(sheet: Sheet, banks: Collection[str]) -> Sheet:
     labels, cells = _cells(sheet)
     free = np.array([label not in banks for label in labels])
     never = named_like(NEVER_A_BANK, labels) & free
-    named = (named_like(AGGREGATE, labels) & free) | never
+    likely = named_like(AGGREGATE, labels) & free
+    named = likely | never | (named_like(SUBTOTAL, labels) & free)
     blank = np.array([not label for label in labels])
     marginal = (named | blank)[cells.lender] | (named | blank)[cells.borrower]
     if marginal.all():
@@ -86,7 +87,7 @@ def _without_totals(sheet: Sheet, banks: Collection[str]) -> Sheet:
         if never[at] or _adds_up(cells.take(own), loans, named | blank):
             dropped |= own
             sheet = sheet.noting(f"left out the rows that name {name}: they are totals.")
-        elif labels[at]:
+        elif likely[at]:
             sheet = sheet.noting(
                 f"the rows of {name} are not the sums of the others, so they were kept. If they "
                 f"are totals, leave them out with --where {quoted(f'bank!={labels[at]}')}."

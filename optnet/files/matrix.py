@@ -1,70 +1,33 @@
-"""A matrix of loans: labelled or bare, square or not, with rows that lend or that borrow."""
+"""A matrix of loans: square or not, with rows that lend or that borrow."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from optnet.data.account import LEFT_OUT, Note, Unit
+from optnet.data.account import AMOUNTS, LEFT_OUT, Unit
 from optnet.data.arrays import Floats
 from optnet.data.network import Cells
-from optnet.errors import InputError, listing
+from optnet.errors import listing
 from optnet.files.amounts import NEGATIVE, in_one_unit
+from optnet.files.bare import are_ids
 from optnet.files.edges import ROLES, WEIGHTS, Listed
 from optnet.files.labels import label_faults, positions
 from optnet.files.options import Layout
 from optnet.files.roles import assign, leave_out, missing
 from optnet.files.selection import matches, one_period, select, with_periods
+from optnet.files.sides import side_of_rows, why_turned
 from optnet.files.sums import aggregate_lines, is_sum
 from optnet.files.words import ASSET_WORDS, IDS, KNOWN, SYNONYMS
-from optnet.sheets.numbers import BLANKS, is_number
-from optnet.sheets.sheet import Column, Fault, Grid, Sheet, as_text
+from optnet.sheets.numbers import is_number
+from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
 from optnet.sheets.units import unit_alone, unit_of
-from optnet.sheets.words import header_key, loose, words_of
+from optnet.sheets.words import header_key, loose
 
 _OR_A_MATRIX = " Or give a matrix with the banks' names on its first row and first column."
 _AMOUNT = "amount"
-_SIDES = {
-    word: role
-    for role, more in (("lender", "lending lends"), ("borrower", "borrowing borrows"))
-    for stem in (*SYNONYMS[role], *more.split())
-    for word in (stem, f"{stem}s")
-}
-
-
-def with_labels(table: Grid | Sheet, banks: Sequence[str]) -> Grid | Sheet:
-    """Settle whether a square grid of numbers has labels, and give it some if it has none."""
-    if not isinstance(table, Grid) or (block := _square_of_numbers(table)) is None:
-        return table
-    cells, size = table.cells[np.ix_(*block)], block[0].size
-    top, side = ([as_text(cell) for cell in line] for line in (cells[0, 1:], cells[1:, 0]))
-    if as_text(cells[0, 0]).casefold() in BLANKS:
-        # A blank corner marks labels, unless the whole diagonal is blank.
-        blank_diagonal = all(as_text(cell).casefold() in BLANKS for cell in cells.diagonal())
-        ids = sorted(top) == sorted(side) and len(set(top)) == size - 1 and "".join(top).isdecimal()
-        if not blank_diagonal:
-            return table
-        labelled = _are_ids(top, side, banks) or (ids and not banks)
-    else:
-        labelled = _are_ids(top, side, banks)
-    rows = block[0] + 1
-    if labelled and (len(banks) != size or set(top) == set(banks)):
-        names, labels, cells, rows = top, side, cells[1:, 1:], rows[1:]
-        reading = "its first row and column were read as the banks' ids."
-    elif banks and len(banks) != size:
-        raise InputError(
-            f"{table.origin.source} is a matrix of {size} rows with no labels, but there are "
-            f"{len(banks)} banks. Put the banks' ids on its first row and first column."
-        )
-    else:
-        names = labels = list(banks) or [str(number) for number in range(1, size + 1)]
-        whose = "those of the banks table, in order" if banks else f"numbered 1 to {size}"
-        reading = f"it was read as a matrix with no labels, whose {size} banks are {whose}."
-    columns = [Column(name, cells[:, at], rows) for at, name in enumerate(names)]
-    key = Column("lender", np.array(labels, dtype=object), rows)
-    return Sheet(table.origin, (key, *columns), notes=(*table.notes, Note(reading)))
+_ITEMS = frozenset(word for role in AMOUNTS for word in SYNONYMS[role])
 
 
 def read_matrix(
@@ -72,7 +35,8 @@ def read_matrix(
 ) -> Listed:
     sheet = _with_rows(sheet, layout, banks)
     corner = sheet.one("bank").header
-    turned = _rows_borrow(sheet, layout)
+    turned = why_turned(sheet, layout)
+    sheet = _without_crosses(sheet)
     columns = sheet.playing(_AMOUNT)
     sheet = with_numbers(sheet, columns, sheet.one("bank").text, columns if kind in WEIGHTS else ())
     # The headers are names, so only the corner or the title can state a unit.
@@ -98,34 +62,10 @@ def read_matrix(
     ends = positions(side, labels)[at], positions(top, labels)[slot]
     if turned:
         ends = ends[::-1]
-        sheet = sheet.noting(
-            f"its rows are headed '{corner}', so its columns were read as lending."
-        )
+        sheet = sheet.noting(f"{turned}, so its columns were read as lending.")
     return Listed(
         sheet.faulting(faults), labels, Cells(*ends, values[at, slot]), key.rows[at], unit
     )
-
-
-def _square_of_numbers(grid: Grid) -> tuple[np.ndarray, np.ndarray] | None:
-    """The rows and columns of a square that holds only numbers and blanks, under any titles."""
-    filled = grid.cells != ""
-    rows = np.flatnonzero(filled.any(axis=1))
-    lone = rows[filled[rows].sum(axis=1) == 1]
-    notes = [at for at in lone[:50] if not is_number(grid.cells[at, filled[at].argmax()])]
-    comments = [at for at in rows[:50] if as_text(grid.cells[at, 0]).startswith("#")]
-    rows = np.setdiff1d(rows, notes + comments).astype(np.intp)
-    columns = np.flatnonzero(filled[rows].any(axis=0))
-    if rows.size < 2 or rows.size != columns.size:
-        return None
-    edge = [*grid.cells[rows[0], columns], *grid.cells[rows, columns[0]]]
-    numeric = all(is_number(cell) or as_text(cell).casefold() in BLANKS for cell in edge)
-    return (rows, columns) if numeric else None
-
-
-def _are_ids(top: list[str], side: list[str], banks: Sequence[str]) -> bool:
-    count = [str(number) for number in range(1, len(top) + 1)]
-    distinct = len(set(top)) == len(top) and len(set(side)) == len(side)
-    return top == side == count or (distinct and {*top, *side} <= set(banks))
 
 
 def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
@@ -142,15 +82,17 @@ def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
         [x for x, y in zip(sheet.playing(""), is_bank, strict=True) if y], _AMOUNT
     )
     sheet = with_periods(select(sheet, layout.where), layout.columns)
-    sheet = leave_out(sheet, list(filter(holds_remarks, sheet.playing(""))), "it holds no figures")
+    remarks = list(filter(holds_remarks, sheet.playing("")))
+    sheet = leave_out(sheet, remarks, "it holds no figures")
 
     figures = [x for x in sheet.playing("") if x.key in KNOWN or x.key in IDS]
     if any(map(holds_remarks, sheet.playing(_AMOUNT))):
         raise no_list
-    if not is_bank.any() and (figures or not (chosen or _may_be_corner(key, sheet.playing("")))):
+    is_corner = chosen or _may_be_corner(key, sheet.playing(""))
+    if not is_bank.any() and (figures or remarks or not is_corner):
         raise no_list
     headers = [column.header for column in sheet.playing("", _AMOUNT)]
-    if is_number(key.header) and not _are_ids(headers, key.texts(), banks):
+    if all(map(is_number, [key.header, *headers[:9]])) and not are_ids(headers, key.texts(), banks):
         raise sheet.error(
             "its header is a row of numbers. Add the header lender,borrower,amount to a list of "
             "loans, and read a matrix with no labels into pandas with header=None."
@@ -164,12 +106,33 @@ def _with_rows(sheet: Sheet, layout: Layout, banks: Sequence[str]) -> Sheet:
         sheet = leave_out(sheet, unwanted, f"--where {condition}", quiet=True)
     if not sheet.playing(_AMOUNT):
         raise no_list
-    return one_period(sheet, sheet.playing("bank"))
+    return _without_items(one_period(sheet, sheet.playing("bank")), banks)
+
+
+def _without_items(sheet: Sheet, banks: Sequence[str]) -> Sheet:
+    """Rows such as 'equity' may follow the loans, as such columns may."""
+    labels, known = sheet.one("bank").texts(), {*sheet.header, *banks}
+    items = np.array([x not in known and header_key(x) in _ITEMS for x in labels])
+    if not items.any() or items.all():
+        return sheet
+    names = listing(f"'{labels[at]}'" for at in np.flatnonzero(items))
+    return sheet.keep(~items).noting(f"left out the row {names}: it is no bank.")
+
+
+def _without_crosses(sheet: Sheet) -> Sheet:
+    """A diagonal may be crossed out."""
+    row = {label: at for at, label in enumerate(sheet.one("bank").texts())}
+    changed = {}
+    for column in (x for x in sheet.playing(_AMOUNT) if x.header in row):
+        if column.text(row[column.header]) in ("x", "X", "×", "\\"):
+            changed[column] = replace(column, cells=column.cells.copy())
+            changed[column].cells[row[column.header]] = "0"
+    return sheet.swapping(changed)
 
 
 def _may_be_corner(key: Column, columns: Sequence[Column]) -> bool:
     """Whether a table whose rows and columns share no name is a matrix, and not of holdings."""
-    if not key.header or _side(key.header):
+    if not key.header or side_of_rows(key.header):
         return True
     of_banks = key.key in (*SYNONYMS["bank"], "country")
     return of_banks and not any(ASSET_WORDS.search(column.key) for column in columns)
@@ -183,28 +146,6 @@ def _likely_corner(sheet: Sheet) -> list[Column]:
         for x in spare[:4]
         if not set(x.texts()).isdisjoint(sheet.header) and not is_number(x.text(0))
     ] or spare
-
-
-def _side(corner: str) -> str | None:
-    """Whom a corner such as 'borrower\\lender' or 'lenders in columns' puts in the rows."""
-    words = words_of(corner)
-    sides = [_SIDES[word] for word in words if word in _SIDES]
-    if not sides:
-        return None
-    first = sides[0]
-    axes = [word for word in words if word.rstrip("s") in ("row", "column", "col")]
-    across = axes[:1] and not axes[0].startswith("row")
-    if across or re.match(r"[^↓/\\]*→\s*($|[/\\])", corner):
-        return "borrower" if first == "lender" else "lender"
-    return first
-
-
-def _rows_borrow(sheet: Sheet, layout: Layout) -> bool:
-    corner = sheet.one("bank").header
-    for role in ("lender", "borrower"):
-        if corner and header_key(layout.columns.get(role, "")) == header_key(corner):
-            return role == "borrower"
-    return _side(corner) == "borrower"
 
 
 def _as_in_rows(headers: list[str], labels: Sequence[str]) -> list[str]:

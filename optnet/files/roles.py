@@ -1,14 +1,15 @@
 """Which column plays which role: the one that the user names, or else the one with its header."""
 
 import difflib
+import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from optnet.data.account import AMOUNTS, CLASS, LEFT_OUT
 from optnet.errors import InputError, listing
-from optnet.files.words import LIKELY, SYNONYMS
-from optnet.sheets.numbers import is_number
+from optnet.files.words import KNOWN, LIKELY, SYNONYMS
+from optnet.sheets.numbers import is_number, readings
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.units import unit_alone, unit_of
 from optnet.sheets.words import header_key, loose
@@ -100,7 +101,15 @@ def missing(
     sheet: Sheet, roles: Sequence[str], also: Sequence[str] = (), more: str = ""
 ) -> InputError:
     """Lists the headers, and shows the flag with the likely ones filled in, for `also` too."""
-    flag = quoted(",".join(f"{role}={x}" for role, x in guesses(sheet, roles, also).items()))
+    if _has_no_header(sheet):
+        return sheet.error(
+            f"its first row, {headers_of(sheet)}, holds figures. Add a header row above it, with "
+            f"{listing(roles)} in it.{more * ('--' not in more)}"
+        )
+    likely = guesses(sheet, roles, also)
+    if "decline" in likely and _never_positive(sheet, likely["decline"]):
+        likely["change"] = likely.pop("decline")
+    flag = quoted(",".join(f"{role}={header}" for role, header in likely.items()))
     return sheet.error(
         f"no column is headed {' or '.join(roles)}. The headers found are {headers_of(sheet)}. "
         f"Say which is which, as in --columns {flag}.{more}"
@@ -141,6 +150,18 @@ def quoted(text: str) -> str:
     return shlex.quote(text) if "'" in text else f"'{text}'"
 
 
+def _has_no_header(sheet: Sheet) -> bool:
+    """Naming such a table's columns by their first cells would lose a row. Years are headers."""
+    figures = [x for x in sheet.header if is_number(x) and not re.fullmatch(r"(19|20)\d\d", x)]
+    return bool(figures) and not any(column.key in KNOWN for column in sheet.columns)
+
+
+def _never_positive(sheet: Sheet, header: str) -> bool:
+    texts = [text for column in columns_named(sheet, header) for text in column.texts()]
+    values = [readings(text).point or readings(text).comma or 0 for text in texts[:1000]]
+    return min(values, default=0) < 0 and max(values) <= 0
+
+
 def _by_header(sheet: Sheet, role: str) -> Sheet:
     spare = [(column.key, column) for column in sheet.playing("")]
     found = [column for word in SYNONYMS[role] for key, column in spare if key == word]
@@ -158,12 +179,15 @@ def _by_header(sheet: Sheet, role: str) -> Sheet:
 def _likely(sheet: Sheet, role: str, taken: set[str], needed: bool) -> str | None:
     """By its header or description; or, for a role that is `needed`, by what the column holds."""
     spare = [x for x in sheet.columns if x.header and x.header not in taken]
-    spare = [x for x in spare if x.role not in SYNONYMS and x.role != "period"]
+    spare = [x for x in spare if x.role not in (*SYNONYMS, "period", CLASS)]
     words = (*SYNONYMS[role], *LIKELY.get(role, ()))
     by_word = {header_key(text): x.header for x in spare for text in (x.below, x.header) if text}
     if known := [by_word[word] for word in words if word in by_word]:
         return "+".join(dict.fromkeys(known)) if role == "interbank_assets" else known[0]
-    if near := difflib.get_close_matches(words[0], by_word, 1, cutoff=0.7):
+    amounts = [key for key, x in by_word.items() if role not in AMOUNTS or not unit_of(x).ratio]
+    if role in AMOUNTS and (within := [x for x in amounts if words[0] in x]):
+        return by_word[within[-1]]
+    if near := difflib.get_close_matches(words[0], amounts, 1, cutoff=0.7 if needed else 0.85):
         return by_word[near[0]]
     if not needed:
         return None
@@ -171,4 +195,5 @@ def _likely(sheet: Sheet, role: str, taken: set[str], needed: bool) -> str | Non
     if role in _LABELS:
         texts = [x for x in spare if x not in figures]
         return next((x.header for x in (spare if role == "bank" else texts or spare)), None)
-    return figures[-1].header if figures and (role == "amount" or len(figures) == 1) else None
+    any_will_do = role in ("amount", "decline") or len(figures) == 1
+    return figures[-1].header if figures and any_will_do else None

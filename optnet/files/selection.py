@@ -9,7 +9,7 @@ from optnet.data.arrays import Indices, Mask
 from optnet.errors import counted, listing
 from optnet.files.options import Condition
 from optnet.files.roles import columns_named, give, quoted, resolve
-from optnet.files.words import LIKELY, PERIODS, SYNONYMS
+from optnet.files.words import ASSET_WORDS, LIKELY, PERIODS, SYNONYMS
 from optnet.sheets.numbers import is_number
 from optnet.sheets.sheet import Column, Sheet
 from optnet.sheets.words import folded, loose, words_of
@@ -31,7 +31,10 @@ _ANY_PERIOD = re.compile(
     rf"{_YEAR}(?:\d\d){{0,2}}|{_YEAR}[.,]\d\d?|[Qq][1-4]|{DATE.pattern[4:]}", re.I
 )
 _REPORTING = frozenset({"year", "period", "quarter", "timeperiod", "jahr", "annee", "ano", "anno"})
-_AMBIGUOUS = frozenset({"data", "time", "an"})
+_AMBIGUOUS = frozenset({"data", "time", "an", "q", "t"})
+# A spreadsheet's count of days, and Unix's of seconds.
+_SERIAL = re.compile(r"[34]\d{4}|1\d{9}")
+_DATE_WORDS = frozenset({"date", "dt", "datum", "fecha", "timestamp"})
 _QUALIFIERS = frozenset({"report", "reporting", "reference", "ref", "fiscal", "as", "of", "end"})
 
 
@@ -75,6 +78,8 @@ def is_period(column: Column) -> bool:
     sample = next(
         (text for text in map(column.text, range(min(column.cells.size, 50))) if text), ""
     )
+    if words & _DATE_WORDS and _SERIAL.fullmatch(sample):
+        return all(_SERIAL.fullmatch(text) for text in column.factorized()[1] if text)
     if not _ANY_PERIOD.fullmatch(sample):
         return False
     texts = [text for text in column.factorized()[1] if text]
@@ -92,7 +97,7 @@ def one_period(sheet: Sheet, keys: Sequence[Column]) -> Sheet:
     if varying and _has_several(sheet, keys, varying):
         raise sheet.error(_several(varying, "periods"))
     if repeats >= sheet.size / 4 and (telling := _telling_apart(sheet, entries)):
-        raise sheet.error(_several(telling, "sets of rows") + _if_long(sheet, keys, telling))
+        raise sheet.error(_if_long(sheet, keys, telling) or _several(telling, "sets of rows"))
     for column in varying:
         dates = listing(sorted(column.factorized()[1]))
         sheet = sheet.noting(f"its rows are not all of one {column.header} ({dates}).")
@@ -184,12 +189,24 @@ def _telling_apart(sheet: Sheet, entries: Indices) -> list[Column]:
 
 
 def _if_long(sheet: Sheet, keys: Sequence[Column], telling: Sequence[Column]) -> str:
-    """What tells a bank's rows apart may be the asset class."""
+    """What tells a bank's rows apart may be the asset class. The likelier remedy comes first."""
     figures = [x for x in sheet.playing("") if x not in telling and is_number(x.text(0))]
-    if [key.role for key in keys] != ["bank"] or len(figures) != 1:
+    if [key.role for key in keys] != ["bank"] or not figures:
         return ""
-    flag = quoted(f"asset={telling[-1].header},amount={figures[0].header}")
-    return f" If instead those are asset classes or items, add --columns {flag}."
+    item, figure = telling[-1], figures[-1]
+    flag = quoted(f"asset={item.header},amount={figure.header}")
+    as_long = (
+        f"asset classes or items, with their figures in '{figure.header}', add --columns {flag}."
+    )
+    items = " ".join(item.factorized()[1][:50]).casefold()
+    if ASSET_WORDS.search(items) or item.key in SYNONYMS["asset"]:
+        return (
+            f"it has a row for each bank and {item.header}. If those are {as_long} Otherwise "
+            f"{_several(telling, 'sets of rows')}"
+        )
+    if len(figures) > 1:
+        return ""
+    return f"{_several(telling, 'sets of rows')} If instead those are {as_long}"
 
 
 def _several(columns: Sequence[Column], what: str) -> str:

@@ -11,8 +11,8 @@ from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.system import Holdings
 from optnet.errors import listing
 from optnet.files.amounts import with_zeros
-from optnet.files.by_bank import Roster, absent_banks, keyed, only_banks, widened
-from optnet.files.holdings import is_id
+from optnet.files.by_bank import Roster, absent_banks, banks_across, keyed, only_banks, widened
+from optnet.files.classes import is_id
 from optnet.files.labels import label_faults, match, positions
 from optnet.files.options import Layout
 from optnet.files.roles import (
@@ -26,7 +26,8 @@ from optnet.files.roles import (
 )
 from optnet.files.selection import one_period, select, with_periods
 from optnet.files.sums import aggregate_lines
-from optnet.files.words import is_total
+from optnet.files.words import UNSIGNED, is_total
+from optnet.sheets.pivot import turned
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
 from optnet.sheets.units import unit_alone, unit_of, units_in_title, without_unit
@@ -51,6 +52,8 @@ def read_declines(
     sheet: Sheet, layout: Layout, roster: Roster, classes: Classes
 ) -> tuple[Sheet, Floats]:
     """The falls as fractions: one per class, or a row of them per bank."""
+    if banks_across(sheet, roster):
+        sheet = turned(sheet)
     sheet = _with_figure(assign(sheet, ["asset"], layout.columns), layout)
     by_bank = keyed(sheet, layout)
     figure = next(iter(sheet.playing(*_FIGURES)), None)
@@ -200,6 +203,8 @@ def _as_falls(
             f"under '{figure.header}', positive figures were read as falls, and negative ones as "
             f"rises. For the opposite, add --columns {quoted(f'change={figure.header}')}."
         )
+    elif figure is not None and figure.role == "amount" and not figure.label:
+        sheet = sheet.noting(f"'{figure.header}' was read as the share by which a value falls.")
     for column, falls in zip(columns, values.T, strict=True):
         above = np.isfinite(falls) & (falls > 1)
         sheet = sheet.faulting(cell_faults(column, above, key.text, ABOVE_ONE))
@@ -207,7 +212,7 @@ def _as_falls(
 
 
 def _is_unsigned(figure: Column) -> bool:
-    return figure.role == "amount" or (figure.key == "shock" and not figure.label)
+    return figure.role == "amount" or (figure.key in UNSIGNED and not figure.label)
 
 
 def _both_readings(figure: Column) -> str:

@@ -9,7 +9,7 @@ from optnet.files.context import Reading
 from optnet.files.options import CONFIG, TABLES, Config
 from optnet.sheets.content import Content, member, members, read_bytes
 from optnet.sheets.pages import Page, named_page, pages_of
-from optnet.sheets.words import loose
+from optnet.sheets.words import loose, words_of
 
 # A table in a form of the first kind is preferred, so that a copy in another does no harm.
 _SUFFIXES = (
@@ -19,6 +19,14 @@ _SUFFIXES = (
         r"\.(gz|bz2|xz|zip|parquet|pq|dta|mat|dat|rda|rdata|rds|sav|sas7bdat|feather|xlsb)"
     ),
 )
+# The words in a file's name, in the singular, that suggest a kind of table.
+_HINTS = {
+    **{kind: kind for kind in ("shock", "network", "known", "prior", "impact")},
+    **dict.fromkeys(("holding", "portfolio"), "holdings"),
+    **dict.fromkeys(("edge", "matrix", "exposure"), "network"),
+    **dict.fromkeys(("probability", "probabilitie"), "probabilities"),
+    "scenario": "shock",
+}
 
 
 def is_path(source: object) -> bool:
@@ -65,7 +73,18 @@ def _in_folder(folder: Path, reading: Reading) -> dict[str, object]:
             reading.notices.append(
                 f"{CONFIG} has a section for {name}, which is not in its folder."
             )
+    reading.passed_over = _named_like_tables(folder)
     return {kind: _source(path, kind, reading) for kind, path in files.items()}
+
+
+def _named_like_tables(folder: Path) -> dict[Path, str]:
+    found = {}
+    for path in sorted(folder.iterdir()):
+        is_table = any(suffixes.fullmatch(path.name) for suffixes in _SUFFIXES)
+        kinds = [_HINTS[x] for x in map(_singular, words_of(path.name)) if x in _HINTS]
+        if is_table and kinds and not path.name.startswith((".", "~$")):
+            found[path] = kinds[0]
+    return found
 
 
 def _source(path: Path, kind: str, reading: Reading) -> Path | Page:

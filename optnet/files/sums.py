@@ -10,6 +10,8 @@ from optnet.data.arrays import Floats, Mask
 from optnet.files.roles import quoted
 from optnet.files.words import AGGREGATE, NEVER_A_BANK, SUBTOTAL, is_total
 
+_MOST_LINES = 50_000
+
 
 class Sums(NamedTuple):
     """Which lines to leave out, the notices that say so, and the doubts about those kept."""
@@ -60,9 +62,11 @@ def aggregate_lines(
     dropped, notices, doubts = never.copy(), [], []
     if not values.size or candidates.all():
         return Sums(np.zeros(len(labels), bool), [], [])
+    # Where there are several subtotals, one may be of a single row.
+    least = 1 if np.count_nonzero(partial & ~likely) > 1 else 2
     for at in np.flatnonzero(candidates)[:200].tolist():
-        summed = _sums_others(at, values, candidates, partial[at])
-        dropped[at] |= summed
+        summed = _sums_others(at, values, candidates, partial[at], least if partial[at] else 2)
+        dropped[at] |= summed or (likely[at] and _covers(values[at], values[~candidates]))
         name = f"the {what} '{labels[at]}'" if labels[at] else f"a {what} with no label"
         if dropped[at]:
             why = "it is the sum of others" if summed else "it is an aggregate"
@@ -72,9 +76,11 @@ def aggregate_lines(
                 f"{name} is not the sum of the others, so it was kept. If it is an aggregate, "
                 f"leave it out with --where {quoted(f'bank!={labels[at]}')}."
             )
-    for at in _half_of_all(values, ~dropped & free, least=3):
+    equal = dict.fromkeys(_sums_of_runs(values, ~dropped), "of some next to it")
+    equal |= dict.fromkeys(_half_of_all(values, ~dropped & free, least=3), "of the others")
+    for at in (at for at in equal if free[at]):
         doubts.append(
-            f"the {what} '{labels[at]}' equals the sum of the others, but was kept. If it is an "
+            f"the {what} '{labels[at]}' equals the sum {equal[at]}, but was kept. If it is an "
             f"aggregate, leave it out with --where {quoted(f'bank!={labels[at]}')}."
         )
     return Sums(dropped, notices, doubts)
@@ -115,6 +121,31 @@ def _sums_others(at: int, lines: Floats, candidates: Mask, subtotal: bool, least
         groups += [lines[first:at] for first in {start, *range(max(start, at - 20), at - 1)}]
         groups += [lines[at + 1 : last] for last in {stop, *range(at + 3, min(stop, at + 21))}]
     return any(len(group) >= least and is_sum(lines[at], group) for group in groups)
+
+
+def _covers(line: Floats, parts: Floats) -> bool:
+    """Whether a line has no figure below the sum of `parts`, as if it had some banks more."""
+    return len(parts) > 2 and bool(np.all(np.isnan(line) | (line >= _zeroed(parts).sum(axis=0))))
+
+
+def _sums_of_runs(lines: Floats, among: Mask) -> list[int]:
+    """The lines that equal three or more just before or after them, in two columns or more."""
+    if not 4 < among.sum() <= _MOST_LINES or lines.shape[1] < 2:
+        return []
+    figures, places = _zeroed(lines[among][:, :50]), np.flatnonzero(among)
+    found: list[int] = []
+    for ordered, place in ((figures, places), (figures[::-1], places[::-1])):
+        # Sums of one column find the one run that could match; all the columns then test it.
+        size = np.abs(ordered).sum(axis=1)
+        before = size.cumsum() - size
+        start = np.searchsorted(before, before - size * (1 + 1e-6))
+        near = np.abs(before - before[start] - size) <= 1e-6 * size
+        for at in np.flatnonzero(near & (np.arange(size.size) - start > 2))[:200]:
+            run = ordered[start[at] : at]
+            telling = np.unique(ordered[at][ordered[at] != 0]).size > 1
+            if telling and run.any(axis=1).sum() > 2 and is_sum(ordered[at], run, named=False):
+                found.append(int(place[at]))
+    return found[:5]
 
 
 def _half_of_all(lines: Floats, among: Mask, least: int) -> list[int]:

@@ -58,7 +58,8 @@ def _locate(grid: Grid, words: Collection[str]) -> Sheet:
     columns = (Column(name, table[:, at], rows, units[at]) for at, name in enumerate(header))
     around = cells[np.concatenate([filled[filled < top - any(units)], notes[:20]])].ravel().tolist()
     title = " ; ".join(as_text(cell) for cell in around if cell != "")
-    sheet = Sheet(grid.origin, tuple(columns), title, grid.notes)
+    spanning = " ".join(as_text(cell) for cell in cells[top - 1, 1:] if cell != "") if top else ""
+    sheet = Sheet(grid.origin, tuple(columns), title, grid.notes, spanning=spanning)
     if above := filled[filled < top].tolist():
         has_figures = any(_has_number(cells[at, 1:]) and widths[at] > 2 for at in above)
         text = f"skipped {counted(len(above), 'row')} above the header, which is row {top + 1}."
@@ -164,6 +165,9 @@ def _uneven(rows: Indices, widths: Indices, headers: int) -> list[Fault]:
 def _lift_second_header(sheet: Sheet) -> Sheet:
     """A first row of units or descriptions belongs to the header."""
     first = [as_text(column.cells[0]) for column in sheet.columns]
+    if _numbers_the_columns(first, sheet):
+        row = sheet.columns[0].rows[0]
+        return sheet.keep(np.arange(1, sheet.size)).noting(f"row {row} only numbers the columns.")
     if sheet.size < 2 or _has_number([cell for cell in first if cell != "'000"]):
         return sheet
     worded = [
@@ -182,6 +186,14 @@ def _lift_second_header(sheet: Sheet) -> Sheet:
     )
     sheet = sheet.with_columns(lifted).keep(np.arange(1, sheet.size))
     return sheet.noting(f"row {row} was read as the columns' units or descriptions.")
+
+
+def _numbers_the_columns(first: list[str], sheet: Sheet) -> bool:
+    """Official tables put 1, 2, 3 under their headers, even over a column of names."""
+    counts = [text.strip("()") for text in first] == [str(n + 1) for n in range(len(first))]
+    if not counts or len(first) < 3 or sheet.size < 3:
+        return False
+    return any(not _has_number(column.cells[1:20].tolist()) for column in sheet.columns[:2])
 
 
 def _drop_blank_columns(sheet: Sheet) -> Sheet:

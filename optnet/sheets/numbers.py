@@ -12,8 +12,9 @@ _CURRENCY = r"(?:[€$£¥₣₹]|US\$|EUR|USD|GBP|CHF|JPY|SEK|NOK|DKK|PLN|CZK|H
 _PARTS = re.compile(
     rf"(?P<before>[-+]?)\s*(?:{_CURRENCY}\s*)?(?P<sign>[-+]?)"
     r"(?P<body>[0-9.,][0-9.,'\s]*?)(?:[eE](?P<exponent>[-+]?[0-9]+))?"
-    rf"(?P<after>-?)\s*(?:(?P<percent>%)|{_CURRENCY})?"
+    rf"(?P<after>-?)\s*(?:(?P<percent>%|bps?)|{_CURRENCY})?"
 )
+_SHIFTS = {None: 0, "%": 2, "bp": 4, "bps": 4}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\u02bc": "'", "\u00a0": " ", "\u202f": " "})
 _BODY = {
     mark: re.compile(
@@ -48,7 +49,7 @@ def readings(text: str) -> Readings:
     sign = parts["before"] + parts["sign"] + parts["after"] if parts else ""
     if parts is None or len(sign) > 1:
         return Readings(None, None)
-    exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
+    exponent = int(parts["exponent"] or 0) - _SHIFTS[parts["percent"]]
 
     def read(mark: str) -> float | None:
         body = _BODY[mark].fullmatch(parts["body"].strip())

@@ -1,5 +1,6 @@
-"""From a long table, with one figure in each row, to a wide one."""
+"""Reshaping: a long table, with one figure in each row, made wide; and a table turned."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -36,10 +37,12 @@ def widen(
             f"{key.rows[place[slot[at], row[at]]]}. Add them up, or keep one.",
         )
         for at in np.flatnonzero(place[slot, row] != np.arange(sheet.size))[:100]
+        if keys[row[at]] and items[slot[at]]
     ]
-    if "" in items:
-        blank = int(key.rows[np.argmax(slot == items.index(""))])
-        faults.append(Fault(blank, f"the {item.header} is blank. Name it, or delete the row."))
+    for column, codes, labels in ((key, row, keys), (item, slot, items)):
+        if "" in labels:
+            blank = int(key.rows[np.argmax(codes == labels.index(""))])
+            faults.append(Fault(blank, f"the {column.header} is blank. Fill it in every row."))
     unit, _ = units.factorized()
     first_of_item = first_places(slot, len(items))
     for at in np.flatnonzero(unit != unit[first_of_item][slot])[:1]:
@@ -56,6 +59,22 @@ def widen(
     ]
     first_of_key = first_places(row, len(keys))
     return replace(sheet, columns=(*(x.take(first_of_key) for x in (key, *carried)), *wide))
+
+
+def turned(sheet: Sheet) -> Sheet:
+    """The first column's cells as the headers, and the other headers as an unheaded column."""
+    items, *others = sheet.columns
+    names = [column.header for column in others]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise sheet.error(f"{repeated[0]} heads several columns. Keep one.")
+    cells = np.array([column.cells for column in others], dtype=object)
+    key = Column("", np.array(names, dtype=object), np.zeros(len(names), dtype=np.intp))
+    columns = [
+        Column(item, cells[:, at], np.full(len(names), items.rows[at]), below=items.header)
+        for at, item in enumerate(items.texts())
+    ]
+    said = "it has a column for each bank, so its rows were read as the columns."
+    return sheet.with_columns([key, *columns]).noting(said)
 
 
 def first_places(codes: Indices, count: int) -> Indices:

@@ -117,7 +117,8 @@ class Column:
 class Sheet:
     """A table, with notes of what has been left out of it so far.
 
-    Faults gather until `checked` reports them all at once. `title` is the text around the table.
+    Faults gather until `checked` reports them all at once. `title` is the text around the table,
+    and `spanning` that just above the headers after the first.
     """
 
     origin: Origin
@@ -125,6 +126,7 @@ class Sheet:
     title: str = ""
     notes: tuple[Note, ...] = ()
     faults: tuple[Fault, ...] = ()
+    spanning: str = ""
 
     @property
     def source(self) -> str:

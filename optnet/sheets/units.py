@@ -16,24 +16,27 @@ def _table(groups: dict[int, str]) -> dict[str, int]:
 _POWERS = _table(
     {
         3: "k thousand thousands thous thou th ths thsd tsd tausend millier milliers miles "
-        "migliaia milhares duizend tys tis tusen tuhat ezer тыс тис 千 천 000 000s 1000 1000s",
+        "migliaia milhares duizend duizenden tys tysiace tysiecy tis tisic tusen tusind tuhat "
+        "tuhatta ezer tukst mii ribu χιλ тыс тис хил 千 천 000 000s 1000 1000s",
         4: "万 萬",
         5: "lakh lakhs",
-        6: "m mm mn mln mio mill million millions millionen millones milioni milhoes miljoen "
-        "miljoner millioner milyon milj млн 百万 百萬 백만",
+        6: "m mm mn mln mio mill millio milhoes milhao milj juta εκατ млн 百万 百萬 백만",
         7: "crore crores",
         8: "亿 億 억",
-        9: "b bn bln bil bill bio billion billions mrd md mds mld mdr mia milliard milliards "
-        "milliarden miliardi miljard miljarder milliarder milyar bilhoes млрд 十亿 十億 십억",
+        9: "b bn bln bil bill bio billion billions mrd md mds mld mdr mia bilhoes δισ млрд 十亿 "
+        "十億 십억",
         12: "tn trn trillion trillions трлн 兆 万亿",
     }
 )
+# 'Million' and 'milliard', as Europe's languages spell and inflect them.
+_STEMS = {6: re.compile(r"mill?[ijy]?o[eoa]?n\w{0,4}"), 9: re.compile(r"mill?[ijy]ar(d\w{0,3})?")}
 _RATIOS = _table(
     {
-        -2: "% percent percentage pct pp prozent pourcentage pourcent porcentaje percentuale",
+        -2: "% percent percentage percentagepoints pct pp prozent vh procent prosent pourcentage "
+        "pourcent porcentaje percentuale",
         -3: "‰ permille",
-        -4: "bp bps basispoint basispoints basispunkte pb pdb",
-        0: "ratio fraction",
+        -4: "bp bps basispoint basispoints basispts basispunkte pb pdb",
+        0: "ratio fraction quote",
     }
 )
 _CODES = (
@@ -54,33 +57,48 @@ CURRENCIES = {code.lower(): code for code in _CODES.split()} | {
         "INR": "₹",
         "RUB": "руб",
         "PLN": "zł",
+        "kr": "kr",
     }.items()
     for word in words.split()
 }
 # A sign that several currencies share agrees with each of them.
-_SHARED_SIGNS = {"$": "USD AUD NZD CAD HKD SGD TWD MXN CLP COP ARS", "¥": "JPY CNY"}
+_SHARED_SIGNS = {
+    "$": "USD AUD NZD CAD HKD SGD TWD MXN CLP COP ARS",
+    "¥": "JPY CNY",
+    "kr": "SEK NOK DKK ISK",
+}
 _FILLERS = frozenset({"in", "en", "em", "of", "de", "di", "d", "x", "w", "v", "us", "в"})
-_PREFIXES = {"t": 3, "k": 3, "m": 6, "mio": 6, "md": 9, "mrd": 9, "bn": 9}
+_PREFIXES = {"t": 3, "k": 3, "m": 6, "mio": 6, "md": 9, "mrd": 9, "bn": 9, "b": 9, "g": 9}
 
 _BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]")
 _LAST_BRACKETS = re.compile(r"\s*[(\[（][^()\[\]（）]*[)\]）]\s*\**$")
 _TOKEN = re.compile(
-    r"basis[ _]points?|per[ _]cent|points? de base|us\$|[€$£¥₹%‰円元원]"
+    r"basis[ _](?:points?|pts)|percentage points|per[ _]cent|points? de base|[bp]\.p\.|v\. ?h\."
+    r"|us\$|\b[tg]€|[€$£¥₹%％‰円元원]|10[³⁶⁹]"
     r"|(?:cet|tier|stage|level|class|at|t)[ _]?[1-3](?![\d.%])|10\^\d\d?|1e\+?\d\d?"
     r"|1[,.' ]000s?|\d+(?:\.\d+)?s?|(?:(?![円元원])[^\W\d_])+",
     re.IGNORECASE,
 )
 _LONGEST = 200
+# '% change' and 'loans % of total', but not 'LTV above 80% of value'.
+_PERCENT_OF = re.compile(r"^%|(?<![\d\s])\s*% (?:of|des|du|de|del)\b")
+_SHARE_OF = re.compile(r"(?i)(?:^|\W)shares? (?:of|in) (?:total|rwa|assets)|per share|/ ?rwa\b")
+_SPELT = str.maketrans({"％": "%", "³": "^3", "⁶": "^6", "⁹": "^9"})
+# A lone short word is a unit only where it cannot be a label, as it is in 'Class M'.
+_LABELS_TOO = frozenset("b m k mm md mia bio bill mill th pb pp vh mii 1000 000".split())  # noqa: SIM905
+_MARKED = ("_m", "_k", "_mm", "_000", "'000", "’000", ", m")
 
 
 @lru_cache(maxsize=4096)
 def unit_of(header: str) -> Unit:
     """The unit in a header's brackets, or in its last words, as in 'equity_eur_bn'."""
     header = header[:_LONGEST]
+    if _PERCENT_OF.search(header):
+        return Unit(power=-2, ratio=True)
     stated = [_read(_tokens(inside)) for inside in _BRACKETS.findall(header)]
     bare = _BRACKETS.sub("", header)
     stated.append(_read(_tokens(bare[_unit_start(bare) :])))
-    unit = Unit()
+    unit = Unit(power=0, ratio=True) if _SHARE_OF.search(header) else Unit()
     for part in stated:
         unit = part.over(unit) if part.power or part.ratio else unit.over(part)
     return unit
@@ -127,7 +145,7 @@ def same_currency(first: str, second: str) -> bool:
 
 
 def _plain(token: str) -> str:
-    unaccented = unicodedata.normalize("NFD", token.casefold())
+    unaccented = unicodedata.normalize("NFD", token.casefold().translate(_SPELT))
     letters = (x for x in unaccented if not unicodedata.combining(x) and x not in " _,.'")
     word = unicodedata.normalize("NFC", "".join(letters))
     return "bp" if word.endswith("debase") else word
@@ -141,6 +159,8 @@ def _word(word: str) -> Unit:
     """What one word says of a unit. 'TEUR' and 'EURm' give both currency and scale."""
     if word in _POWERS:
         return Unit(power=_POWERS[word])
+    if powers := [power for power, stem in _STEMS.items() if stem.fullmatch(word)]:
+        return Unit(power=powers[0])
     if power := re.fullmatch(r"(?:10\^|1e\+?)(\d+)", word):
         return Unit(power=int(power[1]))
     if word in _RATIOS:
@@ -195,24 +215,6 @@ def _unit_start(header: str) -> int:
     tail = words[first:]
     if not tail or not _is_unit(tail[-1]) or _is_quantity(words[first - 1]):
         return len(header)
-    # A lone short word is a unit only where it cannot be a label, as it is in 'Class M'.
-    lone = len(tail) == 1 and tail[0] not in CURRENCIES
-    if lone and tail[0] in (
-        "b",
-        "m",
-        "k",
-        "mm",
-        "md",
-        "mia",
-        "bio",
-        "bill",
-        "mill",
-        "th",
-        "pb",
-        "pp",
-        "1000",
-        "000",
-    ):
-        marked = header.endswith(("_m", "_k", "_mm", "'000", "’000", ", m"))
-        return matches[first].start() if marked else len(header)
+    if len(tail) == 1 and tail[0] in _LABELS_TOO and not header.endswith(_MARKED):
+        return len(header)
     return matches[first].start()

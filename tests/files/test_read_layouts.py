@@ -16,6 +16,8 @@ BANKS = "bank,equity,interbank_assets / A,80,100 / B,60,120 / C,70,90"
 LOANS = "bank,loans / A,900 / B,880 / C,910"
 SHOCK = "asset,decline / loans,3%"
 EDGES = "lender,borrower,amount / A,B,100 / B,C,120 / C,A,90"
+MATRIX = "A,B,C / A,0,100,0 / B,0,0,120 / C,90,0,0"
+TURNED = "A,B,C / A,0,0,90 / B,100,0,0 / C,0,120,0"
 WIDE = (
     "CERT,EQ,FREPO,CHBALI,LNLS,SC / 1,80,0.1,0.2,800,100 / 2,60,0.2,0.1,800,80 / 3,70,0.3,0,900,10"
 )
@@ -60,9 +62,9 @@ def described(form="csv", banks=BANKS, holdings=LOANS, shock=SHOCK, **keywords):
     return optnet.describe("system.xlsx", **keywords)
 
 
-def remedy(error):
-    """The first of each flag that an error shows, as keywords."""
-    flags = re.findall(r"--(columns|classes|where) ('[^']*')", str(error.value))
+def remedy(message):
+    """The first of each flag that a message shows, as keywords."""
+    flags = re.findall(r"--(columns|classes|where) ('[^']*')", str(message))
     return {flag: shlex.split(value)[0] for flag, value in reversed(flags)}
 
 
@@ -89,6 +91,13 @@ def links(found):
         ("Geschäftsjahr", [2023]),
         ("reporting_date", [45291]),
         ("run", [2023]),
+        ("snapshot_date", [45291]),
+        ("Q", ["Q4"]),
+        ("#", [1, 2, 3]),
+        ("Total actif", [1000]),
+        ("customer deposits", [700, 600, 500]),
+        ("Iš viso", [900, 880, 910]),
+        ("loans.of.which.sme", [400, 300, 200]),
         ("x", [20231231]),
         ("x", ["2023-Q4"]),
         ("RSSD", [37, 242, 279]),
@@ -125,6 +134,26 @@ def test_a_real_class_is_kept(header, cells):
     assert classes == {"loans": 2690, header: sum(cells) * (3 // len(cells))}
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "doubt"),
+    [
+        ("seq", [1, 2, 3], "counts the rows"),
+        ("t", [7], "same for every bank"),
+        ("listed", [1, 0, 1], "only 0 and 1"),
+        ("check", [900, 880, 910], "repeats 'loans'"),
+        ("loans_sme", [9, 8, 7], "part of 'loans'"),
+        ("provisions", [9, 8, 7], "no external asset"),
+    ],
+)
+def test_a_suspect_class_is_kept_with_a_notice(header, cells, doubt):
+    holdings = with_column(LOANS, header, *cells)
+    result = described(holdings=holdings)
+    assert list(result.classes) == ["loans", header]
+    notice = next(x for x in result.assumptions if x.startswith(f"holdings.csv: '{header}'"))
+    assert doubt in notice
+    assert described(holdings=holdings, **remedy(notice)).classes == {"loans": 2690}
+
+
 def test_sums_and_subtotals_are_counted_once_unless_classes_says_so():
     table = (
         "bank,homes,cars,Total loans,loans,everything / A,500,300,800,100,900 / "
@@ -150,7 +179,16 @@ def test_an_arrays_columns_are_all_classes():
         ({"holdings": TWO_YEARS.replace("year", "run")}, "2022 and 2023"),
         ({"holdings": with_column(LOANS, "NPL (%)", 4)}, "is a ratio"),
         ({"holdings": with_column(LOANS, "Total", 5000)}, "not the sum"),
+        ({"holdings": with_column(LOANS, "loans % of total", 90)}, "is a ratio"),
+        ({"holdings": with_column(LOANS, "loans_2022", 800)}, "several periods"),
         ({"shock": "asset,shock / loans,-3%"}, "a fall or a rise"),
+        ({"shock": "asset,Schock / loans,-3%"}, "a fall or a rise"),
+        ({"shock": "asset,move / loans,-3%"}, "change=move"),
+        ({"shock": "asset,baseline,adverse / loans,1%,3%"}, "decline=adverse"),
+        (
+            {"banks": BANKS.replace("equity,interbank_assets", "Own funds,Due from banks")},
+            "equity=Own funds",
+        ),
         ({"shock": "case,asset,loss / mild,loans,1% / severe,loans,3%"}, "mild and severe"),
         ({"banks": f"{BANKS} / D,,0"}, "equity of D is missing"),
         ({"banks": BANKS.replace("bank,", "index,")}, "no column is headed bank"),
@@ -160,8 +198,7 @@ def test_an_arrays_columns_are_all_classes():
 def test_the_remedy_works(tables, cause):
     with pytest.raises(optnet.InputError, match=cause) as error:
         described(**tables)
-    flags = remedy(error)
-    flags.pop("classes" if "banks" in tables else "", None)
+    flags = remedy(error.value)
     flags.pop("columns" if "where" in flags else "", None)
     assert_usual(described(**tables, **flags))
 
@@ -171,6 +208,10 @@ def test_the_remedy_works(tables, cause):
     [
         ({"banks": BANKS.replace("equity", "CET1 (%)")}, "is a ratio"),
         ({"banks": BANKS.replace("equity", "Tier 1 %")}, "is a ratio"),
+        ({"banks": BANKS.replace("equity", "Tier 1 (share of RWA)")}, "is a ratio"),
+        ({"banks": BANKS.replace("equity", "CET1 (v.H.)")}, "is a ratio"),
+        ({"banks": BANKS.split(" / ", 1)[1]}, "Add a header row"),
+        ({"holdings": "bank,loans Q3,loans Q4 / A,1,9 / B,2,8 / C,3,7"}, "several periods"),
         (
             {
                 "banks": BANKS.replace("equity", "equity (USD m)"),
@@ -201,6 +242,8 @@ def test_what_cannot_be_read_right_is_refused(tables, cause):
     [
         "bank,equity (EUR bn),interbank assets (EUR m)",
         "bank,equity_bn,interbank_assets_mn",
+        "bank,equity (G€),interbank assets (miljoenen)",
+        "bank,equity (miliardy),interbank assets (×10⁶)",
         "bank,Eigenkapital in Mrd. €,interbank assets [MEUR]",
         "bank,equity (miles de millones),interbank assets (millones)",
         "bank,equity,interbank assets / ,$bn,US$ million",
@@ -218,6 +261,21 @@ def test_units_are_converted_exactly(header):
     "tables",
     [
         {"shock": "asset,decline (bp) / loans,300"},
+        {"shock": "asset,decline (b.p.) / loans,300"},
+        {"shock": "asset,decline / loans,300 bp"},
+        {"shock": "asset,% change / loans,-3"},
+        {"shock": "asset,A,B,C / loans,3%,3%,3%"},
+        {"holdings": "asset,C,B,A / loans,910,880,900"},
+        {"banks": "EUR m,A,B,C,Total / Equity,80,60,70,210 / Interbank assets,100,120,90,310"},
+        {"banks": BANKS.replace(" / ", " / (1),(2),(3) / ", 1)},
+        {"banks": BANKS.replace(" / B", " / of which: branch,8,10 / B")},
+        {"banks": f"{BANKS} / Total,215,320"},
+        {"banks": BANKS.replace(" / C", " / DE Total,140,220 / C") + " / FR Total,70,90"},
+        {"holdings": "bank,asset,amount / A,loans,900 / B,loans,880 / C,loans,910 / Total,,2690"},
+        {
+            "holdings": "bank,name,value / A,loans,900 / A,cash,1 / B,loans,880 / B,cash,1 / "
+            "C,loans,910 / C,cash,2"
+        },
         {"shock": "asset,change / loans,-3%"},
         {"shock": "asset,return (%) / loans,-3"},
         {"shock": "Falls, in % / asset,haircut / loans,3"},
@@ -249,7 +307,9 @@ def test_a_gain_gets_a_notice_and_a_warning():
     assert any("is a gain" in text for text in result.warnings)
 
 
-@pytest.mark.parametrize("name", ["All countries", "EU", "5J", "Summe", "Total (all banks)"])
+@pytest.mark.parametrize(
+    "name", ["All countries", "EU", "5J", "Summe", "Σ", "EU27_2020", "Total (all banks)"]
+)
 def test_an_aggregate_row_is_left_out(name):
     assert_usual(
         described(banks=f"{BANKS} / {name},210,310", holdings=f"{LOANS} / {name},2690"), name
@@ -259,6 +319,10 @@ def test_an_aggregate_row_is_left_out(name):
 def test_a_real_bank_that_equals_a_sum_is_kept():
     with pytest.warns(optnet.Notice, match="'Zeta' equals the sum"):
         assert described(banks=f"{BANKS} / Zeta,210,310", holdings=None, shock=None).banks == 4
+    with pytest.warns(optnet.Notice, match="'North' equals the sum"):
+        banks = f"{BANKS} / North,210,310 / D,9,300"
+        assert described(banks=banks, holdings=None, shock=None).banks == 5
+    assert described(banks=f"{BANKS} / Total,9,30", holdings=None, shock=None).banks == 4
     with warnings.catch_warnings(action="error"):
         assert len(optnet.load({"bank": ["Total Bank", "B", "C"], "assets": [2, 1, 1]}).banks) == 3
 
@@ -266,7 +330,7 @@ def test_a_real_bank_that_equals_a_sum_is_kept():
 def test_a_wide_table_in_a_publishers_names():
     with pytest.raises(optnet.InputError, match=r"'CERT', 'EQ', .*--columns.*--classes") as error:
         described(banks=WIDE, holdings=None, shock=None)
-    system = described(banks=WIDE, holdings=None, shock=None, **remedy(error)).system
+    system = described(banks=WIDE, holdings=None, shock=None, **remedy(error.value)).system
     assert system.banks == ("1", "2", "3")
     assert system.totals.assets.tolist() == [0.3, 0.3, 0.3]
     assert system.holdings.classes == ("LNLS", "SC")
@@ -324,6 +388,20 @@ def test_a_matrix_with_no_labels():
         f"{EDGES} / A,Total,100 / B,Total,120 / C,Total,90",
         f"{EDGES} / 5J,A,90 / 5J,B,100",
         "borrower\\lender,A,B,C / A,0,0,90 / B,100,0,0 / C,0,120,0",
+        f"{EDGES} / A,Total A,100",
+        "debtor bank,creditor bank,volume / B,A,100 / C,B,120 / A,C,90",
+        "bank_to,bank_from,amount / B,A,100 / C,B,120 / A,C,90",
+        f"Kreditnehmer\\Kreditgeber,{TURNED}",
+        f"receiver\\lender,{TURNED}",
+        f"Rows borrow from columns / ,{TURNED}",
+        f",Lender,, / ,{TURNED}",
+        f"exposure to,{MATRIX}",
+        f"owed to\\owed by,{MATRIX}",
+        f",Borrower,, / ,{MATRIX}",
+        f"2023,{MATRIX} / equity,8,6,7",
+        ",A,B,C / A,x,100,0 / B,0,x,120 / C,90,0,x",
+        "A,B,C / 0,100,0 / 0,0,120 / 90,0,0",
+        "A,0,100,0 / B,0,0,120 / C,90,0,0",
         "to/from,A,B,C / A,0,0,90 / B,100,0,0 / C,0,120,0",
         "lender\\borrower,A,B,C / A,0,100,0 / B,0,0,120 / C,90,0,0",
         ",A,B,C,Lent / A,0,100,0,100 / B,0,0,120,120 / C,90,0,0,90 / Owed,90,100,120,310",
@@ -332,6 +410,33 @@ def test_a_matrix_with_no_labels():
 )
 def test_one_network_in_many_layouts(table):
     assert links(network(table)) == {("A", "B"): 100, ("B", "C"): 120, ("C", "A"): 90}
+
+
+def test_a_flag_says_which_way_a_matrix_runs():
+    assert links(network(f",{TURNED}", columns="lender=columns"))["A", "B"] == 100
+    assert links(network(f"borrower,{MATRIX}", columns="lender=rows"))["A", "B"] == 100
+
+
+@pytest.mark.parametrize(
+    "table",
+    [",V1,V2,V3 / 1,0,100,0 / 2,0,0,120 / 3,90,0,0", "0,1,2 / 0,100,0 / 0,0,120 / 90,0,0"],
+)
+def test_a_programs_own_numbering_gives_way_to_the_banks_table(table):
+    write(network=table)
+    assert links(described().system.network)["B", "C"] == 120
+
+
+def test_a_list_with_no_header_does_not_lose_its_first_loan():
+    with pytest.raises(optnet.InputError, match="Add a header row"):
+        network(EDGES.split(" / ", 1)[1])
+
+
+def test_a_file_in_the_folder_that_was_not_read_is_named():
+    write(known="lender,borrower,amount / A,B,50", shock_mild=SHOCK, minutes="a,b / 1,2")
+    unread = [text for text in described().assumptions if "was not read" in text]
+    assert len(unread) == 1
+    assert re.match(r"known\.csv .* --known", unread[0])
+    assert "was not read" not in str(described(known="known.csv").assumptions)
 
 
 def test_a_matrix_need_not_be_square():

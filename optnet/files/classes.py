@@ -1,0 +1,162 @@
+"""Which columns of the holdings are asset classes, when the user has not said."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from optnet.data.account import CLASS, LEFT_OUT
+from optnet.data.arrays import Floats
+from optnet.errors import listing
+from optnet.files.by_bank import Roster
+from optnet.files.labels import positions
+from optnet.files.roles import leave_out, quoted
+from optnet.files.selection import DATE
+from optnet.files.sums import named_like, total_columns
+from optnet.files.words import AGGREGATE, ASSET_WORDS, DOUBTFUL, IDS, NOT_ASSETS, is_part, is_total
+from optnet.sheets.sheet import Column, Fault, Sheet
+from optnet.sheets.typed import holds_remarks
+from optnet.sheets.units import unit_alone, unit_of, without_unit
+from optnet.sheets.words import loose, words_of
+
+_OVERRULE = "To keep it, name the classes with --classes"
+_RECENT_YEAR = re.compile(r"199\d|20(?!00)[0-3]\d")
+_YEAR_IN_HEADER = re.compile(r"(?<!\d)(?:199\d|20[0-2]\d)(?:\d\d){0,2}(?!\d)(?:\W?q[1-4])?")
+_QUARTER = re.compile(r"[ _(]q[1-4]\)?$")
+_MOST_COMPARED = 100
+
+
+def likely_classes(sheet: Sheet) -> Sheet:
+    """Every column that is left, but for remarks, ids, parts and what is no asset."""
+    tests = {
+        "it holds no figures": holds_remarks,
+        f"an id is no asset class. {_OVERRULE}": is_id,
+        f"it is part of another class. {_OVERRULE}": lambda x: (
+            is_part(x.header) or is_part(x.below)
+        ),
+        f"it is no external asset. {_OVERRULE}": lambda column: column.key in NOT_ASSETS,
+        f"it is the same year in every row. {_OVERRULE}": _is_one_year,
+    }
+    for why, test in tests.items():
+        found = list(filter(test, sheet.playing("")))
+        if test is holds_remarks or len(found) < len(sheet.playing("")):
+            sheet = leave_out(sheet, found, why)
+    if not sheet.playing(""):
+        raise sheet.error("it has no asset classes. Add one column per class.")
+    sheet = sheet.casting(sheet.playing(""), CLASS)
+    _refuse_periods_side_by_side(sheet)
+    return sheet
+
+
+def is_id(column: Column) -> bool:
+    """Whether a header is that of an id or a count: 'LEI', 'bank code' or 'number of loans'."""
+    first, *rest = words_of(column.header) or [""]
+    counts = first in IDS and rest[:1] == ["of"] and first != "cert"
+    if column.key in IDS or column.header == "#" or first in ("id", "code") or counts:
+        return True
+    last = rest[-1] if rest else ""
+    return last in ("id", "code", "count") or (last in IDS and not ASSET_WORDS.search(column.key))
+
+
+def name_the_classes(sheet: Sheet, besides: Sequence[Column] = ()) -> str:
+    """The remedy for a column that is no class, with the flag that names the others."""
+    others = [
+        x.header
+        for x in sheet.playing(CLASS)
+        if x not in besides and not unit_of(x.header).over(unit_alone(x.below)).ratio
+    ]
+    if not others:
+        return "Give the amounts of the external assets."
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(others if len(others) <= 40 else ["COLUMN"] * 2)
+    return f"Name the asset classes, as in --classes {quoted(line.getvalue())}."
+
+
+def without_equity(sheet: Sheet, roster: Roster, equity: Floats | None) -> Sheet:
+    """'Equity' may be shares held. It is not, if it repeats the banks' own equity."""
+    named = [column for column in sheet.playing(CLASS) if column.key == "equity"]
+    if equity is None or not named or len(sheet.playing(CLASS)) == 1:
+        return sheet
+    own = equity[positions(sheet.one("bank").texts(), roster.banks)]
+    repeats = [column for column in named if np.array_equal(column.values, own)]
+    return leave_out(sheet, repeats, f"it is the banks' own equity. {_OVERRULE}")
+
+
+def without_sums(sheet: Sheet) -> Sheet:
+    columns = sheet.playing(CLASS)
+    values = np.column_stack([column.values for column in columns])
+    dropped, notices, doubts = total_columns([column.header for column in columns], values)
+    sheet = sheet.casting([x for x, out in zip(columns, dropped, strict=True) if out], LEFT_OUT)
+    sheet = sheet.noting(*notices, *doubts)
+    kept = sheet.playing(CLASS)
+    listed = np.nansum(values[:, ~dropped], axis=1)
+    bare = named_like(AGGREGATE, [" ".join(words_of(without_unit(x.header))) for x in kept])
+    for column in (x for x, is_bare in zip(kept, bare, strict=True) if is_bare):
+        if len(kept) == 1 or not is_total(column.header):
+            continue
+        doubt = f"'{column.header}' is named as a total, but is not the sum of the other columns"
+        if np.all(2 * column.values >= listed):
+            sheet = sheet.faulting([Fault(0, f"{doubt}. {name_the_classes(sheet, [column])}")])
+        else:
+            sheet = sheet.noting(f"{doubt}, so it was kept. {name_the_classes(sheet, [column])}")
+    return sheet
+
+
+def _is_one_year(column: Column) -> bool:
+    if ASSET_WORDS.search(column.key) or not _RECENT_YEAR.fullmatch(column.text(0)):
+        return False
+    return len(column.factorized()[1]) == 1
+
+
+def _refuse_periods_side_by_side(sheet: Sheet) -> None:
+    """'loans 2022' and 'loans 2023' are one class at two dates."""
+    by_stem: dict[str, list[Column]] = {}
+    for column in sheet.playing(CLASS):
+        header = column.header.casefold()
+        stem = _QUARTER.sub("", _YEAR_IN_HEADER.sub("", DATE.sub("", header)))
+        if stem != header:
+            by_stem.setdefault(loose(stem), []).append(column)
+    for column in sheet.playing(CLASS):
+        by_stem.get(loose(column.header), []).append(column)
+    if earlier := [column for group in by_stem.values() for column in group[:-1]]:
+        alike = next(group for group in by_stem.values() if len(group) > 1)
+        names = listing(f"'{column.header}'" for column in alike)
+        raise sheet.error(f"{names} look like several periods. {name_the_classes(sheet, earlier)}")
+
+
+def with_doubts(sheet: Sheet) -> Sheet:
+    """A notice for each column that was kept, though its header or its figures are suspect."""
+    columns = sheet.playing(CLASS)[:_MOST_COMPARED]
+    for column in columns if len(columns) > 1 else ():
+        others = [other for other in columns if other is not column]
+        if doubt := next(_doubts(column, others), None):
+            remedy = name_the_classes(sheet, [column]).replace("Name", "If it is none, name", 1)
+            sheet = sheet.noting(f"'{column.header}' was read as a class, but {doubt}. {remedy}")
+    return sheet
+
+
+def _doubts(column: Column, others: Sequence[Column]) -> Iterator[str]:
+    values, words = column.values, words_of(without_unit(column.header))
+    if DOUBTFUL.search(" ".join(words_of(column.header))) or column.header.startswith(("-", "–")):
+        yield "its header suggests that it is no external asset, or is part of another"
+    if values.size < 3 or not values.any():
+        return
+    if not ASSET_WORDS.search(column.key):
+        if values[0] <= 1 and (np.diff(values) == 1).all():
+            yield "it counts the rows"
+        if (values == values[0]).all() and any(np.ptp(x.values) > 0 for x in others):
+            yield "it is the same for every bank, as a date or a code would be"
+        if np.isin(values, (0, 1)).all() and any(x.values.max() > 100 for x in others):
+            yield "it holds only 0 and 1, as a flag would"
+    for other in others:
+        stem = words_of(without_unit(other.header))
+        if np.array_equal(values, other.values):
+            yield f"it repeats '{other.header}'"
+        if len(stem) < len(words) and words[: len(stem)] == stem and (values <= other.values).all():
+            yield f"it may be part of '{other.header}'"
+        if "net" in words and stem == [word.replace("net", "gross") for word in words]:
+            yield f"it may be part of '{other.header}'"
+        if is_total(column.header) and not is_total(other.header) and (values > other.values).all():
+            yield f"it is named as a total, and may include '{other.header}'"
