@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from optnet.data.system import System
 from optnet.report import figures
 from optnet.report.figures import style
 from optnet.report.runs import at_severity, first_scenario
@@ -17,8 +18,11 @@ from optnet.results.bailout import Bailout
 from optnet.results.base import Result
 from optnet.results.bounds import Bounds
 from optnet.results.compare import Comparison
+from optnet.results.describe import Description
 from optnet.results.ensemble import Ensemble
 from optnet.results.firesale import FireSale
+from optnet.results.importance import Importance
+from optnet.results.reverse import Reverse
 from optnet.results.sensitivity import Sensitivity
 from optnet.results.stress import Stress
 from optnet.results.sweep import Sweep
@@ -33,8 +37,8 @@ def figures_of(result: Result) -> Iterator[tuple[str, Axes]]:
         case Stress():
             yield "distances", figures.distances(result)
             yield "cascade", figures.cascade_by_round(result)
-            if not runs[0].economy.rule.debt and not runs[0].economy.scenario.fail:
-                grid = sweep_on(shocked, runs[0].method, runs[0].network)
+            if not (first := runs[0]).economy.rule.debt:
+                grid = sweep_on(first.system, first.method, first.network, first.economy.scenario)
                 yield "failure-grid", figures.failure_grid(grid)
         case Sweep():
             yield "failure-grid", figures.failure_grid(result)
@@ -42,6 +46,10 @@ def figures_of(result: Result) -> Iterator[tuple[str, Axes]]:
             yield "fire-sale", figures.fire_sale(result)
         case Bounds():
             yield "bounds", figures.value_ranges(result)
+        case Reverse():
+            yield "severity", figures.failures_by_severity(result)
+        case Importance():
+            yield "importance", figures.importance_indices(result)
         case Bailout():
             yield "frontier", figures.frontier(result)
         case Comparison():
@@ -50,7 +58,7 @@ def figures_of(result: Result) -> Iterator[tuple[str, Axes]]:
             yield "sensitivity", figures.solver_claims(result)
         case Ensemble():
             yield "failures", figures.failure_counts(result)
-    if isinstance(result, Stress | FireSale):
+    if isinstance(result, Stress | FireSale | Description) and _has_losses(shocked):
         yield "asset-values", figures.asset_values(shocked)
         yield "direct-losses", figures.direct_losses(shocked)
     for run in runs[:1]:
@@ -59,6 +67,10 @@ def figures_of(result: Result) -> Iterator[tuple[str, Axes]]:
         yield "network-C", figures.network(run, "C")
         if not run.economy.rule.debt:
             yield "network-A", figures.network(run, "A")
+
+
+def _has_losses(system: System) -> bool:
+    return all(x is not None for x in (system.equity, system.holdings, system.shock))
 
 
 @contextmanager

@@ -48,14 +48,7 @@ class Margins:
     def within(self, envelope: Envelope, depends: Mask) -> "Margins":
         """With the ranges. `depends` marks the banks that were seen both to fail and to survive."""
         banks = slice(len(self.system.banks))
-        at_least, at_most = (
-            envelope.margins()
-            if hasattr(envelope, "margins")
-            else (
-                envelope.floor.values - envelope.economy.threshold,
-                envelope.ceilings[-1].values - envelope.economy.threshold,
-            )
-        )
+        at_least, at_most = envelope.margins()
         fate = np.select([envelope.always, envelope.never], [ALWAYS, NEVER], OPEN)
         return replace(
             self,
@@ -70,10 +63,11 @@ class Margins:
         return np.argsort(-self.system.balance_sheets()[0], kind="stable")[:most]
 
     def weakest_first(self, banks: Indices) -> Indices:
-        """By fate over all networks, and within it by the lowest margin seen."""
+        """By fate over all networks, then by fate on those seen, then by the lowest margin."""
         lowest = np.fmin.reduce([*self.seen.values(), self.at_most])[banks]
         fate = np.select([self.fate[banks] == name for name in FATES], range(len(FATES)))
-        return banks[np.lexsort((lowest, fate))]
+        failures = np.sum([values[banks] < 0 for values in self.seen.values()], axis=0)
+        return banks[np.lexsort((lowest, -failures, fate))]
 
 
 def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margins]:
@@ -90,7 +84,7 @@ def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margin
             seen = {case: run.margin for case, run in zip(result.cases, runs, strict=True)}
             return [Margins.of(system, f"on the {runs[0].method} network", "Equilibria", seen)]
     every = result.envelopes if isinstance(result, Stress) else ()
-    envelopes = {scenario_name(each.economy, each.case): each for each in every}
+    envelopes = {scenario_name(system, each.economy.scenario, each.case): each for each in every}
     found = []
     for scenario in dict.fromkeys(run.scenario for run in runs):
         own = [run for run in runs if run.scenario == scenario]
@@ -109,6 +103,6 @@ def _of_bounds(result: Bounds) -> Margins:
         x: ((banks[f"{x}_found"] - banks["threshold"]) / equity).to_numpy()
         for x in ("lowest", "highest")
     }
-    scenario = scenario_name(envelope.economy, envelope.case)
+    scenario = scenario_name(result.system, envelope.economy.scenario, envelope.case)
     margins = Margins.of(result.system, scenario, "Extremes found", seen)
     return margins.within(envelope, banks["bank"].isin(result.depends).to_numpy())

@@ -7,6 +7,7 @@ import numpy as np
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import Network
+from optnet.data.rule import Scenario
 from optnet.data.system import System
 from optnet.proofs.claim import Ground
 from optnet.proofs.scope import scenario_words
@@ -33,8 +34,8 @@ def first_scenario(result: Result) -> list[Cascade]:
     return runs[: len({run.method for run in runs})]
 
 
-def scenario_name(economy: Economy, case: str) -> str:
-    words = scenario_words(economy.system, economy.scenario).removeprefix("under ")
+def scenario_name(system: System, scenario: Scenario, case: str) -> str:
+    words = scenario_words(system, scenario).removeprefix("under ")
     return f"{words}, {case} case"
 
 
@@ -75,7 +76,7 @@ class Run:
         shortfall = 1 - cascade.equilibrium.last.values
         return cls(
             method=cascade.method,
-            scenario=scenario_name(cascade.economy, cascade.case),
+            scenario=scenario_name(cascade.system, cascade.economy.scenario, cascade.case),
             network=cascade.network,
             network_name=network_name,
             economy=cascade.economy,

@@ -7,11 +7,12 @@ from optnet.report.figures.contagion import (
     cascade_by_round,
     culprits,
     failure_counts,
-    failure_grid,
     fire_sale,
 )
 from optnet.report.figures.fates import distances, value_ranges
+from optnet.report.figures.importance import importance_indices
 from optnet.report.figures.links import network
+from optnet.report.figures.settings import failure_grid, failures_by_severity
 from optnet.report.figures.shock import asset_values, direct_losses
 from optnet.report.figures.studies import (
     exact_against_heuristic,
@@ -28,8 +29,10 @@ __all__ = [
     "exact_against_heuristic",
     "failure_counts",
     "failure_grid",
+    "failures_by_severity",
     "fire_sale",
     "frontier",
+    "importance_indices",
     "network",
     "solver_claims",
     "value_ranges",

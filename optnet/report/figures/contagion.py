@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from optnet.contagion.losses import contributions
-from optnet.report.figures import style
+from optnet.report.figures import names, style
 from optnet.report.runs import first_scenario, scenario_name
 from optnet.results.cascade import Cascade
 from optnet.results.ensemble import Ensemble
 from optnet.results.firesale import FireSale
 from optnet.results.stress import Stress
-from optnet.results.sweep import Sweep
 
 _MOST_BANKS = 20
 _MOST_ROUNDS = 30
@@ -19,8 +18,9 @@ _MOST_ROUNDS = 30
 def cascade_by_round(result: Stress, ax: Axes | None = None) -> Axes:
     """The banks failed so far, round by round, on each network in the first scenario."""
     runs = first_scenario(result)
-    title = f"The cascade by round; {scenario_name(runs[0].economy, runs[0].case)}"
-    ax, last = style.canvas(ax, result.system, title), max(1, *(len(run.rounds) for run in runs))
+    scenario = scenario_name(result.system, runs[0].economy.scenario, runs[0].case)
+    ax = style.canvas(ax, result.system, f"The cascade by round; {scenario}")
+    last = max(1, *(len(run.rounds) for run in runs))
     for at, run in enumerate(runs):
         counts = np.cumsum([0, *map(len, run.rounds), *[0] * (last - len(run.rounds))])
         ax.plot(
@@ -51,13 +51,13 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     title = f"Who brought each bank down, {run.method} network"
     title += style.share_of(len(shown), len(failed), "latest")
     ax = style.canvas(ax, system, title, style.height_for(len(shown)) + 0.2, style.WIDE)
-    parts, names = np.zeros((len(shown), 3)), []
+    parts, borrowers = np.zeros((len(shown), 3)), []
     for row, (_, bank) in enumerate(shown):
         origin = contributions(found, bank) / economy.total[bank]
         own, origin[bank] = origin[bank], 0
         top = int(origin.argmax())
         parts[row] = own, origin[top], origin.sum() - origin[top]
-        names.append(system.title(run.network.banks[top]) if origin[top] > 0 else "")
+        borrowers.append(system.title(run.network.banks[top]) if origin[top] > 0 else "")
     rows, left = np.arange(len(shown)), np.zeros(len(shown))
     kinds = {
         "its own losses": style.GREY,
@@ -71,42 +71,12 @@ def culprits(run: Cascade, ax: Axes | None = None) -> Axes:
     ax.scatter(limits, rows, 90, "black", marker="|", linewidths=1.2, label="threshold", zorder=3)
     style.name_rows(ax, (f"{number}: {system.titles[bank]}" for number, bank in shown))
     right = ax.secondary_yaxis("right")
-    right.set_yticks(rows, [style.label(name, 26) for name in names], fontsize=style.SMALL)
+    right.set_yticks(rows, names.fitted(borrowers, 14), fontsize=style.SMALL)
     right.tick_params(length=0)
     right.spines[:].set_visible(False)
     ax.xaxis.set_major_locator(style.round_numbers())
     ax.xaxis.set_major_formatter(style.percentages())
     ax.set(xlabel="loss, as a share of total assets", ylabel="round: bank")
-    return style.finish(ax)
-
-
-def failure_grid(result: Sweep, ax: Axes | None = None) -> Axes:
-    """The number of failures at each θ and β."""
-    grid = result.grid.pivot_table("failures", "beta", "theta", "sum", sort=False)
-    ax = style.canvas(
-        ax, result.system, f"Failures by θ and β, {result.settings['method']} network"
-    )
-    counts = grid.to_numpy()
-    top = max(int(counts.max()), 1)
-    mesh = ax.pcolormesh(counts, cmap="Oranges", vmin=0, vmax=top)
-    for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
-        every = -(-len(values) // 13)
-        axis.set_ticks(np.arange(len(values))[::every] + 0.5, list(map(str, values))[::every])
-    if max(counts.shape) <= 14:
-        for (row, column), count in np.ndenumerate(counts):
-            colour = "white" if count > 0.6 * top else "black"
-            ax.text(
-                column + 0.5,
-                row + 0.5,
-                f"{count:,}",
-                ha="center",
-                va="center",
-                color=colour,
-                fontsize=style.SMALL,
-            )
-    else:
-        ax.figure.colorbar(mesh, ax=ax, label="failures")
-    ax.set(xlabel="threshold θ", ylabel="failure cost β")
     return style.finish(ax)
 
 
@@ -135,11 +105,11 @@ def fire_sale(result: FireSale, ax: Axes | None = None) -> Axes:
     if len(losses) > 1:
         ax.bar(range(2, len(losses) + 1), losses[1:], color=style.RED, label="caused by sales")
     ax.set(xlabel="round", ylabel="loss", xlim=(0.4, len(losses) + 0.6))
-    ax.xaxis.set_major_locator(style.whole_numbers())
+    style.count_axis(ax.xaxis)
     ax.yaxis.set_major_formatter(style.amounts())
     return style.finish(ax)
 
 
 def _whole_numbers(ax: Axes) -> None:
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(style.whole_numbers())
+        style.count_axis(axis)

@@ -13,7 +13,7 @@ from optnet.results.firesale import FireSale
 from optnet.results.stress import Stress
 
 MOST_ROWS = 60
-FATE_COLOURS = {ALWAYS: "#e0793a", DEPENDS: "#efc25a", OPEN: "#c3c8cf", NEVER: "#6fb1dc"}
+FATE_COLOURS = {ALWAYS: style.FAILING, DEPENDS: "#efc25a", OPEN: "#aab1bb", NEVER: "#6fb1dc"}
 _FAILING_SIDE = "#fbf1ec"
 _MOST_STEPS = 300
 
@@ -34,7 +34,7 @@ def _one_figure(margins: Margins, title: str, ax: Axes | None) -> Axes:
     height = style.height_for(banks.size) + 0.3
     ax = style.canvas(ax, margins.system, f"{title}; {margins.scenario}", height, style.WIDE)
     draw_rows(ax, margins, banks, span(margins, banks))
-    style.name_rows(ax, (margins.system.titles[at] for at in banks), 32)
+    style.name_rows(ax, (margins.system.titles[at] for at in banks), 19)
     ax.set_xlabel("distance from failure, as a share of total assets")
     return style.finish(ax, 3)
 
@@ -51,7 +51,9 @@ def span(margins: Margins, banks: Indices) -> tuple[float, float]:
     width = most - least or 0.01
     least = max(bounds.min(initial=least), least - width / 2)
     most = min(bounds.max(initial=most), most + width / 2)
-    return min(least - width / 25, -width / 5), max(most + width / 25, width / 5)
+    least, most = least - width / 25, most + width / 25
+    # Each side gets at least a quarter of the axis, which holds its name.
+    return min(least, -most / 3), max(most, -least / 3)
 
 
 def draw_rows(ax: Axes, margins: Margins, banks: Indices, ends: tuple[float, float]) -> None:
@@ -64,10 +66,15 @@ def draw_rows(ax: Axes, margins: Margins, banks: Indices, ends: tuple[float, flo
         if not (chosen := margins.fate[banks] == fate).any():
             continue
         bars = low[chosen].clip(*ends), high[chosen].clip(*ends)
-        ax.hlines(rows[chosen], *bars, colour, linewidth=6, label=fate, zorder=2)
+        # Both kinds of bar that cross the line must differ without their colours.
+        width = 2.5 if fate == OPEN else 6.5
+        ax.hlines(rows[chosen], *bars, colour, linewidth=width, label=fate, zorder=2)
         for end, cut, marker in ((ends[0], low < ends[0], "<"), (ends[1], high > ends[1], ">")):
             if (off := rows[chosen & cut]).size:
                 ax.plot([end] * off.size, off, marker, color=colour, markersize=7, clip_on=False)
+    if margins.ground is None and len(margins.seen) > 1:
+        seen = np.array(list(margins.seen.values()))[:, banks].clip(*ends)
+        ax.hlines(rows, seen.min(axis=0), seen.max(axis=0), style.DARK, linewidth=0.5)
     for at, (name, values) in enumerate(margins.seen.items()):
         marker = style.MARKERS[at % len(style.MARKERS)]
         points = values[banks].clip(*ends)

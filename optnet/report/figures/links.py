@@ -67,10 +67,10 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
             zorder=3,
         )
         if country and at <= len(_MARKS):
-            name = style.label(country, 14) if at < len(_MARKS) else "other"
+            name = style.label(country, 8) if at < len(_MARKS) else "other"
             ax.scatter([], [], 40, colour, marker=shape, label=f" {name}")
     down = run.banks["failed"].to_numpy()[banks]
-    names = ring.write_names(ax, [system.titles[bank] for bank in banks], 7, 24, 1.14)
+    names = ring.write_names(ax, [system.titles[bank] for bank in banks], 7, 13, 1.14)
     for name, fails in zip(names, down, strict=True):
         name.set_color(_FAILURE if fails else "black")
     if down.any():

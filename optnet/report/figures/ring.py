@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from optnet.data.arrays import Floats, Indices
 from optnet.data.network import Network
-from optnet.report.figures import style
+from optnet.report.figures.names import fitted
 
 MOST_BANKS = 52
 _CURVE = [Path.CURVE3, Path.CURVE3]
@@ -28,21 +28,21 @@ def frame(ax: Axes, reach: float) -> None:
 
 
 def write_names(
-    ax: Axes, names: Sequence[str], size: float, longest: int, start: float = 1.09
+    ax: Axes, names: Sequence[str], size: float, room: float, start: float = 1.09
 ) -> list[Text]:
-    """Each name runs outwards from the radius `start`, and is never upside down."""
+    """Each name runs outwards from the radius `start`, in `room` ems, and never upside down."""
     return [
         ax.text(
             x,
             y,
-            style.label(name, longest),
+            label,
             rotation=np.degrees(np.arctan2(y, x)) + 180 * (x < 0) if len(names) > 12 else 0,
             rotation_mode="anchor",
             ha="right" if x < 0 else "left",
             va="center",
             fontsize=size,
         )
-        for name, (x, y) in zip(names, start * places(len(names)), strict=True)
+        for label, (x, y) in zip(fitted(names, room), start * places(len(names)), strict=True)
     ]
 
 

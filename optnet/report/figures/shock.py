@@ -31,11 +31,9 @@ def asset_values(system: System, ax: Axes | None = None) -> Axes:
             else ""
         )
         ax.text(max(before[at], after[at]), row, change, va="center", fontsize=style.SMALL)
-    style.name_rows(ax, (holdings.classes[at] for at in shown), 32)
-    ax.margins(x=0.14)
-    ax.xaxis.set_major_formatter(style.amounts())
-    ax.locator_params(axis="x", nbins=5)
-    ax.set_xlabel("value, in the units of the files")
+    style.name_rows(ax, (holdings.classes[at] for at in shown), 17)
+    ax.margins(x=0.22)
+    _amounts_across(ax, f"value, in {str(system.unit) or 'the units of the files'}")
     return style.finish(ax)
 
 
@@ -48,10 +46,15 @@ def direct_losses(system: System, ax: Axes | None = None) -> Axes:
     ax = style.canvas(ax, system, title, style.height_for(shown.size))
     bars = ax.barh(np.arange(shown.size), loss[shown], color=style.BLUE)
     shares = [f"{loss[at] / equity[at]:.0%}" if equity[at] > 0 else "" for at in shown]
-    ax.bar_label(bars, shares, padding=3, fontsize=style.SMALL)
+    ax.bar_label(bars, shares, padding=3, fontsize=style.SMALL, in_layout=False)
     style.name_rows(ax, (system.titles[at] for at in shown))
-    ax.margins(x=0.12)
-    ax.xaxis.set_major_formatter(style.amounts())
-    ax.locator_params(axis="x", nbins=5)
-    ax.set_xlabel("loss, labelled with its share of equity")
+    ax.margins(x=0.16)
+    _amounts_across(ax, "loss, labelled with its share of equity")
     return style.finish(ax)
+
+
+def _amounts_across(ax: Axes, label: str) -> None:
+    """Long amounts get fewer ticks, so that they do not run together."""
+    ax.xaxis.set_major_locator(style.round_numbers(3 if ax.get_xlim()[1] > 1e5 else 5))
+    ax.xaxis.set_major_formatter(style.amounts())
+    ax.set_xlabel(label)

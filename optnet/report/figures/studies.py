@@ -70,10 +70,10 @@ def solver_claims(result: Sensitivity, ax: Axes | None = None) -> Axes:
         if chosen.any():
             ax.scatter(columns[chosen], rows[chosen], 60, colour, marker=marker, label=text)
     ax.set_xticks(
-        range(len(settings)), [style.label(x, 40) for x in settings], rotation=30, ha="right"
+        range(len(settings)), [style.label(x, 22) for x in settings], rotation=30, ha="right"
     )
     ax.set_xlim(-0.5, max(len(settings), 1) - 0.5)
-    style.name_rows(ax, names, 32)
+    style.name_rows(ax, names, 18)
     return style.finish(ax, 5)
 
 
@@ -89,6 +89,6 @@ def frontier(result: Bailout, ax: Axes | None = None) -> Axes:
     ):
         ax.scatter(failures, cost, size, colour, marker=marker, label=name, zorder=3 + size)
     ax.set(xlabel="banks that fail", ylabel="cash")
-    ax.xaxis.set_major_locator(style.whole_numbers())
+    style.count_axis(ax.xaxis)
     ax.yaxis.set_major_formatter(style.amounts())
     return style.finish(ax)

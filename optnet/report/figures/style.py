@@ -7,22 +7,26 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from optnet.data.system import System
+from optnet.report.figures import names
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#f0e442")
 BLUE, ORANGE, _, RED, SKY = COLOURS[:5]
 GREY, DARK, FAINT = "#b5b5b5", "#333333", "#e8e8e8"
+FAILING = "#e0793a"
 MARKERS = "os^Dv"
 # Type sizes in points, and lengths in inches.
 SMALL, NORMAL = 8, 9
 NARROW, WIDE = 5.0, 7.2
 _LINE = 0.18
 _LETTER = 0.078
+_MEASURED_ROWS = 8
 
 _shown = ContextVar("shown", default=True)
 
@@ -93,10 +97,25 @@ def finish(ax: Axes, columns: int = 4) -> Axes:
     bottom = (_LINE * -(-entries // columns) + 0.06 * bool(entries)) / height
     top = 1 - title_height(ax) / height
     if ax.axison:
-        TightLayoutEngine(pad=0.5, rect=(0, bottom, 1, top)).execute(figure)
+        with _widest_rows_only(ax):
+            TightLayoutEngine(pad=0.5, rect=(0, bottom, 1, top)).execute(figure)
     else:
         ax.set_position((0, bottom, 1, top - bottom))
     return ax
+
+
+@contextmanager
+def _widest_rows_only(ax: Axes) -> Iterator[None]:
+    """Measuring text is most of a layout's cost, and only the widest names set the margin."""
+    labels = ax.get_yticklabels()
+    narrow = sorted(labels, key=lambda text: names.ems(text.get_text()))[:-_MEASURED_ROWS]
+    for text in narrow:
+        text.set_visible(False)
+    try:
+        yield
+    finally:
+        for text in narrow:
+            text.set_visible(True)
 
 
 def title_height(ax: Axes) -> float:
@@ -109,17 +128,14 @@ def height_for(rows: int) -> float:
     return 1.2 + 0.16 * max(rows, 3)
 
 
-def label(text: str, longest: int = 26) -> str:
-    """A user's text on one line, shortened in the middle, and never typeset as mathematics."""
-    text = " ".join("".join(x if x.isprintable() else " " for x in text).split())
-    if len(text) > longest:
-        text = f"{text[: longest - 8].rstrip()}…{text[-7:].lstrip()}"
-    return text.replace("$", r"\$")
+def label(text: str, room: float = 14) -> str:
+    """A user's text, in at most `room` ems."""
+    return names.fitted([text], room)[0]
 
 
-def name_rows(ax: Axes, names: Iterable[str], longest: int = 26) -> None:
-    """Label rows 0, 1, … from the top down."""
-    labels = [label(name, longest) for name in names]
+def name_rows(ax: Axes, rows: Iterable[str], room: float = 14) -> None:
+    """Label rows 0, 1, … from the top down, each in at most `room` ems."""
+    labels = names.fitted(rows, room)
     ax.tick_params(axis="y", left=False)
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
@@ -138,8 +154,9 @@ def round_numbers(most: int = 5) -> MaxNLocator:
     return MaxNLocator(most, steps=[1, 2, 5, 10])
 
 
-def whole_numbers() -> MaxNLocator:
-    return MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+def count_axis(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    axis.set_major_formatter(amounts())
 
 
 def share_of(shown: int, count: int, by: str) -> str:

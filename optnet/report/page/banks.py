@@ -12,6 +12,8 @@ from optnet.report.margins import Margins
 from optnet.report.page.numbers import rounded, rounded_all
 from optnet.report.page.partners import largest_loans
 from optnet.report.runs import Run
+from optnet.results.banks import by_bank
+from optnet.results.table import Table
 
 # These keep a page to about ten megabytes, however large the system or the study.
 _MOST_BANKS = 10_000
@@ -95,26 +97,37 @@ class BankData:
     def sheets(self) -> dict[str, object]:
         """As much of the balance sheets as the system has."""
         system, banks = self.system, self.banks
-        lent, borrowed = system.totals.assets[banks], system.totals.liabilities[banks]
-        lines = {"lent": lent, "borrowed": borrowed}
         sheets: dict[str, object] = {}
         if system.countries:
             sheets["country"] = [system.countries[bank] for bank in banks]
-        if system.equity is not None:
-            lines["equity"] = system.equity[banks]
         if system.holdings:
             held = system.holdings.amounts[banks]
             sheets["classes"] = [*system.holdings.classes, "The other classes"]
             sheets["holdings"] = [_largest_classes(row) for row in held]
-            lines["assets"] = held.sum(axis=1) + lent
-            if system.equity is not None:
-                lines["other_debts"] = lines["assets"] - borrowed - lines["equity"]
-        return sheets | {name: rounded_all(values) for name, values in lines.items()}
+        return sheets | {name: rounded_all(x[banks]) for name, x in _sheet_lines(system).items()}
 
     def _partners(self, network: Network, weights: Floats | None = None) -> Pairs:
         found = largest_loans(network, self.banks, _MOST_PARTNERS, weights)
         self.mentioned.update(bank for partners in found for bank, _ in partners)
         return [[(bank, rounded(amount)) for bank, amount in partners] for partners in found]
+
+
+def sheets_table(system: System) -> Table:
+    """For a page whose result says nothing of single banks."""
+    return Table("Each bank, as read", by_bank(system, **_sheet_lines(system)), hidden=("bank",))
+
+
+def _sheet_lines(system: System) -> dict[str, Floats]:
+    size = len(system.banks)
+    lent, borrowed = system.totals.assets[:size], system.totals.liabilities[:size]
+    lines = {"lent": lent, "borrowed": borrowed}
+    if system.equity is not None:
+        lines["equity"] = system.equity
+    if system.holdings:
+        lines["assets"] = system.holdings.amounts.sum(axis=1) + lent
+        if system.equity is not None:
+            lines["other_debts"] = lines["assets"] - borrowed - system.equity
+    return lines
 
 
 def _largest_classes(held: Floats) -> list[tuple[int, float | None]]:

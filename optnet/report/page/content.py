@@ -10,16 +10,19 @@ from optnet.report.figures import style
 from optnet.report.figures.fates import FATE_COLOURS
 from optnet.report.gallery import to_svg
 from optnet.report.margins import Margins, margins_of
-from optnet.report.page import pictures
-from optnet.report.page.banks import BankData, detailed_banks
+from optnet.report.page import pictures, rings
+from optnet.report.page.banks import BankData, detailed_banks, sheets_table
 from optnet.report.page.grids import Grid
 from optnet.report.page.headline import Headline
+from optnet.report.page.prose import sentences
 from optnet.report.page.svg import inline
 from optnet.report.page.why import rounds_of, why_grid
 from optnet.report.runs import runs_of
 from optnet.results.base import Result
 from optnet.results.bounds import Bounds
 from optnet.results.describe import Description
+from optnet.results.importance import Importance
+from optnet.results.reconstruct import Reconstruction, Statistics
 from optnet.results.table import Table
 
 # Figures by the name of their files, each with its SVG.
@@ -50,7 +53,7 @@ def content_of(
     runs = runs_of(result)
     margins = margins_of(result, runs)
     ranges = {each.scenario: each for each in margins if each.ground and runs}
-    on_ring = pictures.ring_banks(runs, system) if runs else None
+    on_ring = rings.ring_banks(runs, system) if runs else None
     banks = BankData(system, detailed_banks(system, runs, [] if on_ring is None else on_ring))
     positions = {bank: at for at, bank in enumerate(system.banks)}
 
@@ -62,11 +65,12 @@ def content_of(
         grids("result", _tables(result, bool(runs))),
         grids("input", account.shown_tables() if account else []),
     )
-    figures = [_figure(name, *drawn[name]) for name in drawn if name not in _REDRAWN]
-    leads = bool(figures) and not runs and not isinstance(result, Bounds)
+    figures = [_figure(result, name, *drawn[name]) for name in drawn if name not in _REDRAWN]
     content: Values = {
         "headline": Headline.of(result, runs, margins),
-        "lead": figures.pop(0) if leads else None,
+        "conclusion": sentences(shorten(result.conclusion)),
+        "lead": figures.pop(0) if figures and not margins else None,
+        "loans": _loans(result) if isinstance(result, Reconstruction | Statistics) else None,
         "distances": [_distances(at, x) for at, x in enumerate(margins[:_MOST_PICTURED_SCENARIOS])],
         "summary_varies": len(margins) > 1,
         "runs": runs,
@@ -82,7 +86,7 @@ def content_of(
     every = [*tables, *reading]
     if on_ring is not None:
         why = why_grid(runs, ranges, system, banks.banks)
-        ring = to_svg(pictures.cascade_ring(runs, system, on_ring))
+        ring = to_svg(rings.cascade_ring(runs, system, on_ring))
         content["why"] = why
         content["ring"] = {"svg": inline(ring, "ring", "The network"), "banks": on_ring.size}
         content["rounds_by_run"] = [rounds_of(run, system) for run in runs]
@@ -104,14 +108,27 @@ def content_of(
 
 def _tables(result: Result, has_runs: bool) -> list[Table]:
     """Those for a screen and, if no runs tell each bank's fate, any others about banks."""
-    return [
+    tables = [
         table
         for table in result.tables().values()
         if len(table.frame) and (table.rows or ("bank" in table.frame and not has_runs))
     ]
+    if isinstance(result, Description | Reconstruction | Statistics):
+        tables.append(sheets_table(result.system))
+    return tables
 
 
-def _figure(name: str, ax: Axes, svg: bytes) -> Picture:
+def _loans(result: Result) -> Values | None:
+    for network in result.networks().values():
+        ax, shown = rings.loans_ring(network, result.system)
+        return {"svg": inline(to_svg(ax), "ring", "The network"), "banks": shown}
+    return None
+
+
+def _figure(result: Result, name: str, ax: Axes, svg: bytes) -> Picture:
+    if isinstance(result, Importance):
+        pictures.link_indices(ax, result)
+        svg = to_svg(ax)
     title = str(ax.get_label())
     wide = ax.figure.bbox.width / ax.figure.dpi > style.NARROW
     return Picture(title, inline(svg, name, title, 72 * style.title_height(ax)), wide)

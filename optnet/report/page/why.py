@@ -14,8 +14,10 @@ from optnet.report.page.numbers import percent
 from optnet.report.page.partners import largest_loans
 from optnet.report.runs import Run
 
-_FEWEST_ROWS, _MOST_SHOWN, _MOST_WRITTEN = 8, 30, 150
+_FEWEST_ROWS, _MOST_SHOWN, _MOST_WRITTEN = 8, 20, 150
 _NAMED_PER_ROUND = 20
+# A loss that ties with the buffer fails no bank, though rounding may put it just above.
+_CLEARLY = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def _causes(run: Run, system: System, banks: Indices) -> Iterator[str]:
             yield "only because failures are expected"
         elif run.economy.forced[bank] or run.buffer[bank] < 0:
             yield "insolvent before the shock"
-        elif run.direct[bank] > run.buffer[bank] or not loans:
+        elif run.direct[bank] > _CLEARLY * run.buffer[bank] or not loans:
             yield "the shock alone" + f", most on {classes[worst_class]}" * (len(classes) > 1)
         else:
             borrower = system.title(run.network.banks[loans[0][0]])
