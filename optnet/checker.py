@@ -1,4 +1,4 @@
-"""Check an optnet certificate, with exact sums and products alone.
+"""Check an optnet certificate, with exact sums and products. Quotients round against the claim.
 
 This file needs only the standard library, and runs by itself:
 
@@ -36,6 +36,10 @@ _NUMBER = re.compile(r"-?[0-9]{1,40000}(\.[0-9]{1,2000})?([eE][-+]?[0-9]{1,3})?"
 _MAX_INPUT_CHARACTERS = 1000
 ZERO, ONE = Decimal(0), Decimal(1)
 SIGN = {"upper": 1, "lower": -1}
+_ROUNDED = {
+    1: decimal.Context(60, decimal.ROUND_CEILING),
+    -1: decimal.Context(60, decimal.ROUND_FLOOR),
+}
 
 Json = Any  # Parsed, but not yet known to have the right shape.
 Vector = list[Decimal]
@@ -391,30 +395,140 @@ def _equilibrium(data: Json) -> str:
     )
 
 
+class Conservation:
+    """What borrowers pay is what lenders get, so not every bank can have its best borrowers.
+
+    In the best case, and in the worst, a bank fails exactly if its claims are below its `edge`.
+    Its value is then a function of its claims, which is linear between a few corners.
+    """
+
+    def __init__(self, economy: Economy, case: str, lower: Bound, upper: Bound):
+        self.economy, self.lent, self.borrowed = economy, economy.loans.lent, economy.loans.borrowed
+        self.least = [_divided(claims, lower.scale, -1) for claims in lower.claims]
+        self.most = [_divided(claims, upper.scale, 1) for claims in upper.claims]
+        sheets = zip(economy.barrier, economy.shocked, economy.cost, strict=True)
+        self.edge = [barrier - has + cost * (case == "worst") for barrier, has, cost in sheets]
+        for i in economy.forced | (set() if economy.is_debt else economy.insolvent):
+            self.edge[i] = self.most[i]
+        self.fates = [{True, False} for _ in self.edge]  # Whether each bank may fail, and survive.
+
+    def settle(self, banks: set[int], fails: bool) -> None:
+        for i in banks:
+            self.fates[i] = {fails}
+
+    def corners(
+        self, i: int, fails: bool, charged: bool, sign: int, kink: Decimal = ZERO
+    ) -> list[tuple[Decimal, Decimal]]:
+        """Claims and values on one side of the edge, with each value rounded towards `sign`."""
+        low, high = ((min if fails else max)(x[i], self.edge[i]) for x in (self.least, self.most))
+        base, slope, whole = self.economy.line(i, charged)
+        claims = [low, high, *(x for x in (kink, -base, whole - base) if low < x < high)]
+        values = [_divided(base + slope * x, whole, sign) for x in claims]
+        if self.economy.is_debt and slope == 1:  # No other line leaves [0, 1] on its own side.
+            values = [min(max(value, ZERO), ONE) for value in values]
+        return list(zip(claims, values, strict=True))
+
+    def shown(self, level: Decimal, sign: int, held: set[int]) -> set[int]:
+        """Banks that survive (sign −1) or fail (+1) in every network, while the `held` ones are
+        valued as if they did. With x⁺ = max(sign·x, 0), every network has
+
+        Σ borrowed[i]·(r[i] − level)⁺ − (claims[i] − lent[i]·level)⁺ ≥ 0.
+        """
+        terms = []
+        for i, fates in enumerate(self.fates):
+            par, term = self.lent[i] * level, {}
+            for fails in fates:
+                charged = sign > 0 if i in held else fails
+                term[fails] = max(
+                    self.borrowed[i] * max(sign * (r - level), ZERO) - max(sign * (x - par), ZERO)
+                    for x, r in self.corners(i, fails, charged, sign, par)
+                )
+            terms.append(term)
+        spare, other = sum(max(term.values()) for term in terms), sign < 0
+        open_terms = [(i, term) for i, term in enumerate(terms) if len(term) == 2]
+        return {i for i, term in open_terms if spare - max(term.values()) + term[other] < 0}
+
+    def loss(self, multiplier: Decimal, sign: int) -> Decimal:
+        """At least (sign −1) or at most (+1) the banks' loss, since what is unpaid is also lost."""
+        require(multiplier >= 0, "a multiplier is negative")
+        economy, bound = self.economy, ZERO
+        for i, fates in enumerate(self.fates):
+            terms = []
+            for fails in fates:
+                for claims, r in self.corners(i, fails, fails, -sign):
+                    own = economy.total[i] - economy.shocked[i] - claims + economy.cost[i] * fails
+                    passed = self.borrowed[i] * (1 - r) - (self.lent[i] - claims)
+                    terms.append(own * (i not in economy.outside) + multiplier * passed)
+            bound += max(terms) if sign > 0 else min(terms)
+        return bound
+
+
+def _divided(top: Decimal, bottom: Decimal, sign: int) -> Decimal:
+    """No less than the quotient (sign +1), or no more (−1)."""
+    return _ROUNDED[sign].divide(top, bottom)
+
+
+def _conserved(
+    sums: Conservation, case: str, stated: Json, doomed: set[int], safe: set[int]
+) -> str:
+    """Add to `doomed` and `safe` what conservation shows, and bound the total loss."""
+    economy, sign = sums.economy, 1 if case == "best" else -1
+    approached, enclosed = (doomed, safe) if case == "best" else (safe, doomed)
+    sums.settle(doomed, True)
+    sums.settle(safe, False)
+    # Banks that all keep their fate while they are valued as if they did, do keep it.
+    held = economy.banks.group(stated["held"])
+    require(not held & approached, "a bank is held to a fate that it does not have")
+    shown = [sums.shown(number(level), -sign, held) for level in stated["held_levels"]]
+    economy.shown(held, enclosed.union(*shown), "keeps its fate")
+    enclosed |= held
+    sums.settle(held, case == "worst")
+    for level in stated["levels"]:
+        approached |= sums.shown(number(level), sign, set())
+        sums.settle(approached, case == "best")
+
+    ends = stated["total_loss"]
+    for key, side in (("at_least", -1), ("at_most", 1)):
+        amount = number(ends[key]["amount"]) * economy.banks.over
+        holds = side * (amount - sums.loss(number(ends[key]["multiplier"]), side)) >= 0
+        require(holds, "a bound on the total loss does not follow from the inputs")
+    return f" The total loss is from {ends['at_least']['amount']} to {ends['at_most']['amount']}."
+
+
 def _bounds(data: Json) -> str:
     economy, case = Economy(data), _case(data.get("case", "best"))
     banks, everyone, totals = economy.banks, economy.banks.everyone, economy.loans
     assert isinstance(totals, Totals)
     totals.require_a_network()
     always, never = banks.group(data["always_fail"]), banks.group(data["never_fail"])
+    conserved, loss = data.get("conservation"), ""
+    enclosed = never if case == "best" else always
+    if conserved is not None:
+        enclosed = enclosed - banks.group(conserved["held"])
     doomed, safe = set[int](), set[int]()
     upper = lower = None
     if case == "best":
         for step in data["steps"]:
             upper = economy.reached(step, "upper", doomed, upper)
             doomed |= economy.below(upper)
-        if never or data["floor"]:
+        if enclosed or data["floor"]:
             # If the rest survive when all others fail, the cascade can never reach them.
-            lower = economy.fixed(data["floor"], "lower", everyone - never)
+            lower = economy.fixed(data["floor"], "lower", everyone - enclosed)
             safe = everyone - economy.below(lower)
+        economy.shown(enclosed, safe, "is safe")
     else:
         for step in data["steps"]:
             lower = economy.reached(step, "lower", everyone - safe, lower)
             safe |= everyone - economy.below(lower)
-        if always or data["ceiling"]:
+        if enclosed or data["ceiling"]:
             # If these fail when they alone are expected to, they fail in the worst case.
-            upper = economy.fixed(data["ceiling"], "upper", always)
+            upper = economy.fixed(data["ceiling"], "upper", enclosed)
             doomed = economy.below(upper)
+        economy.shown(enclosed, doomed, "always fails")
+    if conserved is not None:
+        if lower is None or upper is None:
+            raise Refusal("conservation needs a floor and a ceiling")
+        loss = _conserved(Conservation(economy, case, lower, upper), case, conserved, doomed, safe)
     economy.shown(always, doomed, "always fails")
     economy.shown(never, safe, "is safe")
     require(not always & economy.outside, "the outside counterparty fails")
@@ -422,7 +536,7 @@ def _bounds(data: Json) -> str:
     return (
         f"In the {case} case of every network that fits the stated totals{known}, "
         f"{economy.setting()}, the {len(always)} banks under always_fail fail, and the "
-        f"{len(never - economy.outside)} under never_fail survive."
+        f"{len(never - economy.outside)} under never_fail survive.{loss}"
     )
 
 
@@ -508,9 +622,12 @@ class LightSets:
                 cancelling[-(total + sums[end]) % modulus].append((load + weights[end], *stem, end))
         for matches in cancelling.values():
             matches.sort()
+        # Two remainders add up to less than twice the modulus, so the heads need no division.
+        cancelling.update({key + modulus: matches for key, matches in cancelling.items()})
         for stem, load, total, ends in heads:
-            for end in [end for end in ends if (total + sums[end]) % modulus in cancelling]:
-                matches = cancelling[(total + sums[end]) % modulus]
+            self.spend(1)
+            for end in [end for end in ends if total + sums[end] in cancelling]:
+                matches = cancelling[total + sums[end]]
                 found += self.joined((*stem, end), UNIT - load - weights[end], matches)
                 if len(found) >= most:
                     return found
@@ -531,7 +648,7 @@ class LightSets:
             too_heavy = self.too_heavy(part, len(places) + 1, UNIT - load)
             ends = range(start, bisect_left(self.weights, too_heavy, start, among.stop))
             self.spend(20 + steps_each * len(ends))
-            return places, load, total, ends
+            return places, load, total % self.modulus, ends
 
         stems = [stem((), 0, 0, among.start)]
         for places, load, total, ends in stems:
