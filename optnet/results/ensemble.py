@@ -8,10 +8,9 @@ from optnet.data.economy import ROUNDING
 from optnet.data.rule import Scenario
 from optnet.errors import counted
 from optnet.proofs.claim import Claim
-from optnet.proofs.scope import network_scope, scenario_scope, scenario_words
+from optnet.proofs.scope import network_scope, rebuilt_words, scenario_scope, scenario_words
 from optnet.results.base import Result
 from optnet.results.islands import island_warnings
-from optnet.results.networks import for_totals
 from optnet.results.repeated import failures_words, outline_warnings
 from optnet.results.table import Table
 from optnet.results.wording import assumed, scenario_key
@@ -34,14 +33,16 @@ class Ensemble(Result):
     @property
     def claims(self) -> list[Claim]:
         system, share = self.system, self.banks["failure_share"]
+        networks = counted(len(self.draws), f"random {self.method} network")
         where = (
-            f"In the best case on {counted(len(self.draws), self.method + ' network')} drawn"
-            f"{for_totals(system) or ' at random'} {scenario_words(system, self.scenario)}"
+            f"In {system.label}, in the best case on {networks}{rebuilt_words(system.totals)} "
+            f"{scenario_words(system, self.scenario)}"
         )
         median = self.draws["failures"].median()
         spread = f"{failures_words(system, self.draws)}, with a median of {median:,.10g}"
         always = counted(int((share == 1).sum()), "bank fails", "banks fail")
-        fates = f"{always} in every draw and {(share == 0).sum():,} in none"
+        never = counted(int((share == 0).sum()), "survives", "survive")
+        fates = f"{always} in every draw, and {never} in every draw"
 
         scope = scenario_scope(system, self.scenario) | network_scope(system, self.method, False)
         scope |= {"case": "best", "margin": ROUNDING}

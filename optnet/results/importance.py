@@ -17,12 +17,11 @@ from optnet.data.rule import Scenario
 from optnet.data.system import System
 from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim
-from optnet.proofs.scope import network_scope, scenario_scope, scenario_words
+from optnet.proofs.scope import network_scope, rebuilt_words, scenario_scope, scenario_words
 from optnet.reconstruction.source import GIVEN
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
 from optnet.results.islands import island_warnings
-from optnet.results.networks import networks_words
 from optnet.results.table import Table, show
 from optnet.results.wording import assumed, scenario_key
 
@@ -167,10 +166,12 @@ class Importance(Result):
     def _claim(self, rankings: Sequence[Ranking], fact: str) -> Claim:
         system, names = self.system, [ranking.method for ranking in rankings]
         beyond = "beyond what the shock does" if system.shock else "with no shock"
-        where = f"on {networks_words(system, names)} {scenario_words(system, self.scenario)}"
+        networks = f"the {listing(names, 6)} network{'s' * (len(names) > 1)}"
+        networks += "" if names == [GIVEN] else rebuilt_words(system.totals)
+        where = f"in the best case on {networks} {scenario_words(system, self.scenario)}"
         scope = scenario_scope(system, self.scenario) | {"case": "best", "margin": MARGIN}
         scope |= network_scope(system, ",".join(names), names == [GIVEN])
-        return Claim(f"In the best case {where}, {beyond}, {fact}", scope, "floats")
+        return Claim(f"In {system.label}, {where}, {beyond}, {fact}", scope, "floats")
 
     @property
     def conclusion(self) -> str:
@@ -180,6 +181,12 @@ class Importance(Result):
     @property
     def warnings(self) -> list[str]:
         lines = []
+        if not self.scenario.rule.debt:
+            lines.append(
+                f"Under {self.scenario.rule.name}, loans to a failed bank keep nearly all their "
+                "value, so small indices do not show that no bank is dangerous. --rule furfine or "
+                "--rule debtrank writes those loans down."
+            )
         if len(self.methods) == 1 and self.methods != (GIVEN,):
             lines.append(
                 "The network is rebuilt from totals, and another that fits them may rank the banks "

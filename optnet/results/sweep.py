@@ -8,11 +8,10 @@ from optnet.data.economy import ROUNDING
 from optnet.data.rule import Scenario
 from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim
-from optnet.proofs.scope import network_scope, scenario_scope
+from optnet.proofs.scope import network_scope, rebuilt_words, scenario_scope
 from optnet.reconstruction.source import GIVEN
 from optnet.results.base import Result
 from optnet.results.islands import island_warnings
-from optnet.results.networks import networks_words
 from optnet.results.repeated import failures_words, outline_warnings
 from optnet.results.table import Table
 from optnet.results.wording import PARAMETERS, assumed
@@ -55,9 +54,10 @@ class Sweep(Result):
         ]
         if first.fail:
             terms.append(f"{listing(map(system.title, first.fail), 3)} made to fail")
+        rebuilt = "" if self.method == GIVEN else rebuilt_words(system.totals)
         fact = (
-            f"In the best case on {networks_words(system, [self.method])} under {first.rule.name}, "
-            f"over {counted(len(self.grid), 'setting')}"
+            f"In {system.label}, in the best case on the {self.method} network{rebuilt} under "
+            f"{first.rule.name}, over {counted(len(self.grid), 'setting')}"
             + f" ({'; '.join(terms)})" * bool(terms)
             + f", {failures_words(system, self.grid)}"
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Unpack
 
 from optnet.contagion.cascade import equilibrium
-from optnet.contagion.importance.damage import Damage
+from optnet.contagion.importance.damage import Damage, Tally
 from optnet.data.economy import Economy
 from optnet.errors import InputError, LimitError
 from optnet.reconstruction.measures.components import components
@@ -57,7 +57,7 @@ def importance(
     networks = {name: job.network(name).network for name in names}
     step = max(_LEAST_PER_TASK, size // _MOST_TASKS)
     groups = [range(size)[start : start + step] for start in range(0, size, step)]
-    tasks = {}
+    tasks: dict[str, partial[Tally]] = {}
     for name, network in networks.items():
         damage = Damage(equilibrium(Economy.of(job.system, network, scenario)))
         tasks |= {f"{name} {banks.start}": partial(damage.tally, banks) for banks in groups}

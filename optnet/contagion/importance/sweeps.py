@@ -15,7 +15,7 @@ MARGIN = 1e-9
 _MOST_SWEEPS = 500
 # A batch of this many cells stays in the processor's cache.
 _BATCH_CELLS = 20_000
-_MATRIX_BATCH = 32
+_MATRIX_BATCH = 16
 
 
 class Outcomes(NamedTuple):
@@ -83,9 +83,8 @@ class Sweeps:
 
     def _shifted(self, loss: Floats, side: int) -> Floats:
         """A bank that nothing has reached loses exactly nothing, on either side."""
-        if side < 0:
-            return np.maximum(loss - self.rounding, 0)
-        return loss + self.rounding * (loss > 0)
+        shifted: Floats = loss + side * self.rounding * (loss > 0)
+        return np.maximum(shifted, 0) if side < 0 else shifted
 
     def _claims(self, fall: Floats) -> Floats:
         """X·z for each row z."""
