@@ -38,6 +38,7 @@ from .results.sweep import Sweep as Sweep
 from .solvers.custom import solve as solve
 from .solvers.outcome import Outcome as Outcome
 from .studies.bailout import bailout as bailout
+from .studies.bailout import solved_rescue as solved_rescue
 from .studies.bounds import bounds as bounds
 from .studies.cascade import cascade as cascade
 from .studies.check import check as check

@@ -1,156 +1,275 @@
-"""The cheapest rescue: the MILP picks who is saved, and the exact cascade confirms the cash."""
+"""The cheapest rescue: the MILP picks who is saved, and the exact cascade confirms the cash.
+
+The solver's bound is held against every plan in hand. Where the amounts lie too far apart for its
+tolerances it counts for nothing, and a small problem is settled by trying every set of failures.
+"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from itertools import chain, combinations
+from math import comb
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optnet import models
+from optnet.contagion import cash
 from optnet.contagion.cascade import equilibrium
-from optnet.contagion.valuation import Valuation
-from optnet.data.arrays import Floats, Mask, decimals, exactly
+from optnet.contagion.cash import Plan
+from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
-from optnet.errors import InfeasibleError, SolverError
-from optnet.proofs.crosscheck import TIGHT, solve_for_failures
-from optnet.solvers.outcome import Options, whole_bound
+from optnet.data.network import FactoredNetwork
+from optnet.errors import InfeasibleError, SolverError, counted, listing
+from optnet.proofs.claim import Ground
+from optnet.proofs.crosscheck import TIGHT
+from optnet.solvers.outcome import MILP_SOLVERS, Options, whole_bound
 
-# A plan counts as the cheapest if it is within this share of the solver's bound.
+# A plan counts as the cheapest if it is within this share of the bound.
 COST_GAP = 1e-6
+# The widest ratio between two banks' amounts at which a solver's bound is believed.
+MOST_SPREAD = 1e7
+# A solver may drop a coefficient that is smaller than this.
+_UNSEEN = 1e-8
+_MOST_SETS = 1_100
+
+
+class Bound(NamedTuple):
+    """No plan does better than `least`: a cost, or under a budget a number of failures."""
+
+    least: float
+    ground: Ground
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """Injections, and the exact best case after them. `least_cost` is the solver's bound."""
+class Answer:
+    """`least_cost` bounds the plans with at most `allowed` failures. `fewest` is for a budget."""
 
-    cash: Floats
-    failed: Mask
-    optimal: bool = False
-    least_cost: float | None = None
-
-    @cached_property
-    def cost(self) -> float:
-        with exactly():
-            return float(decimals(self.cash).sum())
+    plan: Plan
+    allowed: int
+    least_cost: Bound | None = None
+    fewest: Bound | None = None
 
     @property
-    def failures(self) -> int:
-        return int(self.failed.sum())
+    def cheapest(self) -> bool:
+        return bool(self.least_cost and self.least_cost.least >= (1 - COST_GAP) * self.plan.cost)
 
 
-def replay(economy: Economy, cash: Floats) -> Plan:
-    return Plan(cash, equilibrium(economy.with_cash(cash)).failed)
+class _Choice(NamedTuple):
+    """The banks that may fail, and any cash that a solver proposed."""
 
-
-def _least_cash(economy: Economy, charged: Mask) -> Floats:
-    """The least cash that lifts all other banks to their thresholds while the `charged` fail.
-
-    Cash adds up to a positive mix of the values, so the least values that will do are cheapest.
-    """
-    outside, network = economy.shocked - economy.cost * charged, economy.exposures
-    values, floor = (
-        Valuation(economy).values(charged),
-        np.where(charged, -np.inf, economy.threshold),
-    )
-    for _ in range(100_000):
-        unaided = (outside + network.dot(values)) / economy.total
-        values, before = np.maximum(unaided, floor), values
-        if (values - before).max() <= 1e-15:
-            break
-    return np.maximum(floor - unaided, 0) * economy.total
-
-
-def _rounded_up(economy: Economy, charged: Mask) -> Floats:
-    """The least cash in short decimals, rounded up until the other banks are exactly safe."""
-    need, unsafe = _least_cash(economy, charged), np.zeros(economy.size, dtype=bool)
-    digits = (12 - np.ceil(np.log10(economy.total))).astype(int).tolist()
-    for pad in (0, 1e-11, 1e-10, 1e-9, 1e-8, 1e-6):
-        padded = need + pad * economy.total * ((need > 0) | unsafe)
-        cash = np.array(
-            [round(x, places) for x, places in zip(padded.tolist(), digits, strict=True)]
-        )
-        below = Valuation(economy.with_cash(cash)).step(charged).below & ~charged
-        if not below.any():
-            return cash
-        unsafe |= below
-    raise SolverError("No rounding of the cash passed the exact cascade, so no plan is given.")
+    charged: Mask
+    proposed: Floats | None = None
 
 
 class Rescue:
     """Bailout MILPs on one economy, all within one time limit."""
 
     def __init__(self, economy: Economy, protect: Mask, options: Options):
+        if doomed := economy.ids(protect & economy.forced):
+            raise InfeasibleError(
+                f"No cash can protect {listing(doomed)}: a bank that is made to fail, or has no "
+                "equity under cross-holdings, has failed from the start. Leave it out of --protect."
+            )
         self.economy, self.protect, self.options = economy, protect, options
         self.deadline = time.monotonic() + options.time_limit
-        self.lowest = Valuation(economy).values(np.ones(economy.size, dtype=bool))
-        self.unaided = replay(economy, np.zeros(economy.size))
+        base = equilibrium(economy)
+        self.unaided = Plan(np.zeros(economy.size), base.failed)
+        self.unavoidable = int(economy.forced.sum())
+        # Cash only raises the best case.
+        self.lowest = base.last.values if economy.rule.debt else None
 
-    def cheapest(self, max_failures: int) -> Plan:
-        """The least cash that leaves at most this many failures."""
-        if self.unaided.failures <= max_failures and not (self.unaided.failed & self.protect).any():
-            return replace(self.unaided, optimal=True, least_cost=0.0)
-        model = self.builder(max_failures, None)()
-        bound, failed = self._solve(model)
-        if failed is None or failed.sum() > max_failures or (failed & self.protect).any():
-            failed = np.zeros(self.economy.size, dtype=bool)
-        plan = self._letting_fail(failed)
-        if bound is None:
-            return plan
-        least = max(bound * model.cash_unit.value, 0)
-        slack = COST_GAP * plan.cost + 1e-10 * float(self.economy.total[plan.cash > 0].sum())
-        if least > plan.cost + slack:
-            return plan
-        return replace(plan, optimal=plan.cost <= least + slack, least_cost=min(least, plan.cost))
+    def cheapest(self, max_failures: int, budget: float | None = None) -> Answer:
+        """The least cash that leaves at most this many failures.
 
-    def within(self, budget: float) -> Plan:
-        """The fewest failures that this budget allows, at the least cost."""
-        bound, failed = self._solve(self.builder(None, budget)())
-        fewest = 0 if bound is None else whole_bound(bound)
-        plans = [] if (self.unaided.failed & self.protect).any() else [self.unaided]
-        if failed is not None:
-            plans.append(self._letting_fail(failed))
-            for allowed in range(int(failed.sum()), self.unaided.failures + 1):
-                plans.insert(0, plan := self.cheapest(allowed))
-                if plan.cost <= budget or time.monotonic() > self.deadline:
-                    break
-                # The solver's tolerance let a plan through that is just over the budget.
-                fewest = allowed + 1 if plan.optimal and fewest == allowed else fewest
-        usable = [x for x in plans if x.cost <= budget and not (x.failed & self.protect).any()]
-        if not usable:
-            needed = self.cheapest(self.economy.size).cost
+        If that is close to `budget`, more is done to tell on which side it is.
+        """
+        if max_failures < self.unavoidable:
             raise InfeasibleError(
-                f"No plan within {budget:,.12g} was found that saves the protected banks. The "
-                f"cheapest found costs {needed:,.12g}. Raise the budget, or protect fewer banks."
+                f"{counted(self.unavoidable, 'bank has', 'banks have')} failed from the start, "
+                f"whatever the cash ({listing(self.economy.ids(self.economy.forced))}). Give "
+                f"--max-failures {self.unavoidable} or more."
             )
-        best = min(usable, key=lambda plan: (plan.failures, plan.cost))
-        return replace(best, optimal=best.failures == fewest, least_cost=None)
+        if self._allows(self.unaided.failed, max_failures):
+            return Answer(self.unaided, max_failures, Bound(0.0, "exact"))
 
-    def naive(self) -> Plan:
-        """Give each first-round failure its own shortfall, as if no one else were helped."""
-        first = equilibrium(self.economy).steps[0]
-        shortfall = np.where(first.below, -first.margin + 1e-12, 0) * self.economy.total
-        return replay(self.economy, shortfall)
+        model = self.builder(max_failures, None)()
+        least, choice = self._solve(model)
+        if choice is None or not self._allows(choice.charged, max_failures):
+            choice = _Choice(self.economy.forced)
+        bound = None
+        if least is not None:
+            bound = Bound(max(least * model.cash_unit.value - self._unseen, 0), "solver")
+        answer = self._answer(choice, max_failures, bound, budget)
+        if not _decisive(answer, budget) and (tried := self._every_set(max_failures)):
+            other = self._answer(tried[0], max_failures, tried[1], budget)
+            plan = min(answer.plan, other.plan, key=lambda plan: plan.exact_cost)
+            return replace(other, plan=plan, least_cost=_held_against(plan, tried[1]))
+        return answer
 
-    def _letting_fail(self, failed: Mask) -> Plan:
-        return replay(self.economy, _rounded_up(self.economy, failed))
+    def within(self, budget: float) -> Answer:
+        """The fewest failures that this budget allows, at the least cost.
+
+        The solver gets a little more than the budget, so that its tolerance hides no plan on the
+        edge. The neighbouring problems, the least cash for so many failures, then decide.
+        """
+        loose = budget * (1 + 10 * COST_GAP) + self._unseen + TIGHT * self._largest_at_risk
+        least, choice = self._solve(self.builder(None, loose)())
+        fewest = Bound(self.unavoidable, "exact")
+        if least is not None and whole_bound(least) > fewest.least:
+            fewest = Bound(whole_bound(least), "solver")
+
+        answers = [Answer(self.unaided, self.unaided.failures, Bound(0.0, "exact"))]
+        if choice:
+            answers.append(self._answer(choice, int(choice.charged.sum()), None, budget))
+        allowed = max(answers[-1].allowed, self.unavoidable)
+        for answer in self._neighbours(allowed, budget, int(fewest.least)):
+            answers.append(answer)
+            if _rules_out(answer, budget) and answer.allowed >= fewest.least:
+                assert answer.least_cost
+                fewest = Bound(answer.allowed + 1, answer.least_cost.ground)
+
+        usable = [x for x in answers if x.plan.within(budget) and self._allows(x.plan.failed)]
+        if not usable:
+            needed = self.cheapest(self.economy.size, budget)
+            if not needed.plan.within(budget):
+                raise InfeasibleError(
+                    f"No plan within {budget:,.12g} was found that saves the protected banks. The "
+                    f"cheapest found costs {needed.plan.cost:,.15g}. Raise the budget, or protect "
+                    "fewer banks."
+                )
+            usable = [needed]
+        best = min(usable, key=lambda x: (x.plan.failures, not x.cheapest, x.plan.exact_cost))
+        if best.plan.failures == self.unavoidable:
+            fewest = Bound(self.unavoidable, "exact")
+        return replace(best, fewest=fewest if fewest.least <= best.plan.failures else None)
+
+    def _neighbours(self, allowed: int, budget: float, fewest: int) -> Iterator[Answer]:
+        """The cheapest plans from `allowed` failures on: up until one is within the budget, or
+        down while they are, and no bound says that fewer cannot be had."""
+        yield (answer := self.cheapest(allowed, budget))
+        affordable = answer.plan.within(budget)
+        while time.monotonic() < self.deadline and answer.plan.within(budget) == affordable:
+            allowed = answer.plan.failures - 1 if affordable else allowed + 1
+            if not fewest <= allowed <= self.unaided.failures:
+                return
+            yield (answer := self.cheapest(allowed, budget))
 
     def builder(self, max_failures: int | None, budget: float | None) -> Callable[[], Any]:
-        protect = np.flatnonzero(self.protect).tolist()
         return partial(
             models.bailout_model,
             self.economy,
             self.lowest,
             max_failures=max_failures,
             budget=budget,
-            protect=protect,
+            protect=np.flatnonzero(self.protect).tolist(),
         )
 
-    def _solve(self, model: Any) -> tuple[float | None, Mask | None]:
+    @cached_property
+    def too_far_apart(self) -> bool:
+        """Whether the amounts by which the model divides are too unlike for a solver's bound."""
+        economy, banks = self.economy, slice(len(self.economy.system.banks))
+        _, slope, scale = (part[banks] for part in economy.terms.failed)
+        divisors = scale[(slope > 0) & (economy.borrowed[banks] > 0)]
+        amounts = np.concatenate([economy.total[banks], divisors])
+        return bool(amounts.max() > MOST_SPREAD * amounts.min())
+
+    @cached_property
+    def _unseen(self) -> float:
+        """The loans that are so small beside their lenders that a solver may take them for lost."""
+        network, total = self.economy.exposures, self.economy.total
+        if isinstance(network, FactoredNetwork):
+            lent, owed = network.lending, network.borrowing
+            faint = lent[lent < _UNSEEN * total], owed[owed < _UNSEEN * (owed.sum() - owed.max())]
+            return float(np.concatenate(faint).sum())
+        lender, _, amount = network.cells()
+        return float(amount[amount < _UNSEEN * total[lender]].sum())
+
+    @property
+    def _largest_at_risk(self) -> float:
+        return float(self.economy.total[self.unaided.failed].max(initial=0))
+
+    def _allows(self, failed: Mask, max_failures: float = np.inf) -> bool:
+        return bool(failed.sum() <= max_failures and not (failed & self.protect).any())
+
+    def _solve(self, model: Any) -> tuple[float | None, _Choice | None]:
+        """The solver's bound, if it is to be believed, and its answer, if it has one."""
+        from optnet.models.bailout import rescue_in
+        from optnet.solvers.milp import solve_milp
+
         for tolerance in (TIGHT, None):
             options = replace(self.options.until(self.deadline), tolerance=tolerance)
-            outcome, failed = solve_for_failures(model, options)
+            outcome = solve_milp(model, options.among(MILP_SOLVERS))
+            if outcome.status == "interrupted":
+                raise KeyboardInterrupt
             if usable := outcome.status in ("optimal", "time limit"):
                 break
-        return outcome.bound if usable else None, None if outcome.objective is None else failed
+        bound = outcome.bound if usable and not self.too_far_apart else None
+        if outcome.objective is None:
+            return bound, None
+        failed, shares = rescue_in(model)
+        # An outside counterparty gets no cash.
+        shares[len(self.economy.system.banks) :] = 0
+        return bound, _Choice(failed | self.economy.forced, shares * self.economy.total)
+
+    def _answer(
+        self, choice: _Choice, allowed: int, bound: Bound | None, budget: float | None
+    ) -> Answer:
+        """A plan in short decimals, or to the last digit if that could change what may be said."""
+        economy, charged = self.economy, choice.charged
+        needed = cash.need(economy, charged)
+        offers = cash.rounded_up(economy, needed.cash, charged)
+        if choice.proposed is not None and not cash.failures_fix_cash(economy):
+            offers = chain(cash.rounded_up(economy, choice.proposed, charged), offers)
+        if not (plan := cash.first_enough(economy, charged, offers)):
+            raise SolverError("No rounding of the cash passed the exact cascade. No plan is given.")
+
+        answer = Answer(plan, allowed, _held_against(plan, bound))
+        if not _decisive(answer, budget) and cash.failures_fix_cash(economy):
+            offers = cash.to_the_last_digit(economy, needed, charged)
+            finer = cash.first_enough(economy, charged, (x for x in offers if x.sum() <= plan.cost))
+            answer = Answer(finer, allowed, _held_against(finer, bound)) if finer else answer
+        return answer
+
+    def _every_set(self, max_failures: int) -> tuple[_Choice, Bound] | None:
+        """The best set of failures and a bound, found with no solver, if the sets are few."""
+        economy = self.economy
+        free = np.flatnonzero(self.unaided.failed & ~self.protect & ~economy.forced).tolist()
+        sizes = range(min(max_failures - self.unavoidable, len(free)) + 1)
+        if not cash.failures_fix_cash(economy) or any(
+            comb(len(free), size) * len(sizes) > _MOST_SETS for size in sizes
+        ):
+            return None
+        needs = []
+        for chosen in chain.from_iterable(combinations(free, size) for size in sizes):
+            if needs and time.monotonic() > self.deadline:
+                return None
+            charged = economy.forced.copy()
+            charged[list(chosen)] = True
+            needed = cash.need(economy, charged)
+            needs.append((float(needed.cash.sum()), needed.at_least, charged))
+        best = min(needs, key=lambda each: each[0])[2]
+        return _Choice(best), Bound(min(least for _, least, _ in needs), "floats")
+
+
+def _held_against(plan: Plan, bound: Bound | None) -> Bound | None:
+    """A bound that a plan beats is wrong, and is dropped."""
+    if bound is None or bound.least > (1 + COST_GAP) * plan.cost:
+        return None
+    return bound._replace(least=min(bound.least, plan.cost))
+
+
+def _rules_out(answer: Answer, budget: float) -> bool:
+    """Whether no plan with so few failures is within the budget, by more than the bound's doubt."""
+    if answer.least_cost is None:
+        return False
+    least, ground = answer.least_cost
+    return least * (1 - COST_GAP * (ground == "solver")) > budget
+
+
+def _decisive(answer: Answer, budget: float | None) -> bool:
+    """Whether the plan is known to be the cheapest, and its side of any budget is known too."""
+    if budget is None or answer.plan.within(budget):
+        return answer.cheapest
+    return _rules_out(answer, budget)

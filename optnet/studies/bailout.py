@@ -1,36 +1,36 @@
 """The least cash for a given number of failures, or the fewest failures for a budget."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 
 from optnet import checker
+from optnet.contagion import cash
 from optnet.contagion.cascade import equilibrium
-from optnet.data.arrays import Mask
 from optnet.data.economy import Economy
-from optnet.data.system import System
-from optnet.errors import InputError, SolverError, listing, require_at_least, whole_number
+from optnet.errors import InputError, SolverError, require_at_least, whole_number
 from optnet.progress import announce
 from optnet.proofs.certificate import certificate
-from optnet.proofs.rescue import Rescue
+from optnet.proofs.rescue import Answer, Rescue
 from optnet.results.bailout import Bailout
-from optnet.studies.job import Job, Settings, several
-from optnet.studies.scenarios import as_settings, one_scenario
+from optnet.results.banks import by_bank
+from optnet.studies.scenarios import Names, Stressed, as_settings, bank_ids, prepare
 
 
 def bailout(
-    system: Any = None,
+    system: object = None,
     method: str | None = None,
     *,
     max_failures: int | None = None,
     budget: float | None = None,
-    protect: str | Sequence[str] = (),
+    protect: Names = (),
     frontier: int = 0,
     theta: float | str | None = None,
-    beta: float | None = None,
-    **settings: Unpack[Settings],
+    beta: float | str | None = None,
+    **settings: Unpack[Stressed],
 ) -> Bailout:
     """Give `max_failures` or `budget`. `protect` names banks, by id or name, that must survive.
 
@@ -41,40 +41,56 @@ def bailout(
     most = whole_number("The number of failures", max_failures or 0, 0)
     require_at_least("The budget", budget or 0, 0)
     frontier = whole_number("The number of frontier points", frontier, 0)
-    rule, job = one_scenario({"theta": theta, "beta": beta}), Job.of(system, settings)
-    job.system.balance_sheets()
-    protected = _protected(job.system, protect)
+    job, scenario = prepare(system, settings, theta=theta, beta=beta)
+    protected = bank_ids(job.system, protect, "protect")
     name, network, _ = job.one_network(method)
-    economy = Economy.of(job.system, network, rule)
+    economy = Economy.of(job.system, network, scenario).sharpened()
+
     announce("Solving the bailout MILP")
-    rescue = Rescue(economy, protected, job.options)
-    plan = rescue.within(budget or 0) if max_failures is None else rescue.cheapest(most)
-    proof = certificate(equilibrium(economy.with_cash(plan.cash)))
-    if not (verdict := checker.verify(proof)).valid:
+    spared = np.array([bank in protected for bank in job.system.totals.banks])
+    rescue = Rescue(economy, spared, job.options)
+    answer = rescue.cheapest(most) if budget is None else rescue.within(float(budget))
+    after = equilibrium(economy.with_cash(answer.plan.cash))
+    if not (verdict := checker.verify(certificate(after))).valid:
         raise SolverError(f"The plan failed its exact check. {verdict.reason}")
-    others = {"no rescue": rescue.unaided, "top up round 1": rescue.naive()}
-    steps = np.linspace(0, rescue.unaided.failures, min(frontier, economy.size + 1))
-    points = [replace(plan, optimal=plan.optimal and budget is None)] * bool(frontier)
-    brief = replace(job.options, time_limit=job.options.time_limit / max(frontier - 2, 1))
+
+    others = {"no rescue": rescue.unaided, "top up round 1": cash.topped_up(economy)}
+    points = [answer, *_frontier(rescue, frontier)] if frontier else []
+    model = rescue.builder(most if budget is None else None, budget)
+    shown = job.settings(method=name, **as_settings(scenario))
+    shown |= {"max_failures": max_failures, "budget": budget, "protect": protected}
+    parts = after, answer, others, points, rescue.too_far_apart, model
+    return Bailout(job.system, *parts, settings=shown)
+
+
+def _frontier(rescue: Rescue, points: int) -> Iterator[Answer]:
+    """The cheapest plans for numbers of failures that are evenly spread."""
+    economy, options = rescue.economy, rescue.options
+    steps = np.linspace(rescue.unavoidable, rescue.unaided.failures, min(points, economy.size + 1))
+    brief = replace(options, time_limit=options.time_limit / max(points - 2, 1))
     for allowed in np.unique(steps.round()).tolist():
         announce(f"Solving the bailout MILP for at most {allowed:,.0f} failures")
-        points.append(Rescue(economy, protected, brief).cheapest(int(allowed)))
-    model = rescue.builder(None if max_failures is None else most, budget)
-    shown = job.settings(method=name, **as_settings(rule))
-    shown |= {"max_failures": max_failures, "budget": budget, "protect": economy.ids(protected)}
-    return Bailout(job.system, economy, plan, others, points, proof, model, settings=shown)
+        yield Rescue(economy, rescue.protect, brief).cheapest(int(allowed))
 
 
-def _protected(system: System, names: str | Sequence[str]) -> Mask:
-    position = {title: at for at, title in enumerate(system.titles)}
-    position |= {bank: at for at, bank in enumerate(system.banks)}
-    protected = np.zeros(len(system.totals.banks), dtype=bool)
-    for entry in [names] if isinstance(names, str) else map(str, names):
-        # A name may hold a comma, so an entry is a list only if it names no bank.
-        for name in [entry] if entry in position else several(entry):
-            if name not in position:
-                raise InputError(
-                    f"Cannot protect unknown bank {name}. The banks are {listing(system.banks)}."
-                )
-            protected[position[name]] = True
-    return protected
+def solved_rescue(model: Any, economy: Economy) -> pd.DataFrame:
+    """Per bank, the `cash` in a solved `bailout_model`, and whether it has `failed` after that.
+
+    The exact cascade must confirm that every bank which the model saves survives. For that, the
+    cash is rounded up, mostly by under 1e-11 of the bank's assets and never by more than 1e-6, so
+    it may pass a cap or the budget by that much. Nothing is said of whether the plan is optimal.
+    """
+    from optnet.models.bailout import rescue_in
+
+    if len(getattr(model, "cash", ())) != economy.size:
+        raise InputError("This is not a bailout model of that economy.")
+    if all(variable.value is None for variable in model.cash.values()):
+        raise InputError("The model holds no solution. Solve it with optnet.solve, and check that.")
+    charged, shares = rescue_in(model)
+    offers = cash.rounded_up(economy, shares * economy.total, charged)
+    if not (plan := cash.first_enough(economy, charged, offers)):
+        raise SolverError(
+            "The solver's cash does not save the banks that it should. Solve again with a smaller "
+            "tolerance, and check that this is the model's own economy."
+        )
+    return by_bank(economy.system, cash=plan.cash, failed=plan.failed)
