@@ -18,12 +18,19 @@ BANKS = {
 }
 SHOCK = {"bank": BANKS["bank"], "external": [0.05, 0.024, 0.01, 0.01]}
 
+DEBT_RULES = ("eisenberg-noe", "rogers-veraart", "furfine", "debtrank")
+# At twice the shock, A defaults under each of them.
+SEVERITY = 2
+
 
 def linear_models() -> dict[str, Any]:
     system = optnet.load(BANKS, shock=SHOCK)
     valuation = optnet.cascade(system).equilibrium.engine
     values = valuation.values(np.zeros(4, dtype=bool))
+    debts = {rule: optnet.economy(system, rule=rule, severity=SEVERITY) for rule in DEBT_RULES}
     return {
+        **{rule: optnet.models.equilibrium_model(economy) for rule, economy in debts.items()},
+        "bailout-debts": optnet.models.bailout_model(debts["debtrank"], max_failures=1),
         "blocks": optnet.reconstruct(system, "anan").models()["anan"](),
         "textbook": optnet.models.textbook_model(system.totals),
         "equilibrium": model_of(valuation.economy, "best"),

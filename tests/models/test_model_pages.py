@@ -16,7 +16,14 @@ from optnet.files.exports import write_model
 
 FOLDER = Path(__file__).parents[2] / "models"
 EXPORT = runpy.run_path(str(FOLDER / "export.py"))
-BUILDERS = {"bounds": "transport", "bailout": "equilibrium"}
+# Each instance's pages, and the modules that build it. By default both have its name.
+PAGES = {rule: [rule, "debts"] for rule in EXPORT["DEBT_RULES"]} | {"bailout-debts": ["bailout"]}
+BUILDERS = {rule: ["debts", "claims"] for rule in EXPORT["DEBT_RULES"]} | {
+    "bounds": ["transport"],
+    "equilibrium": ["equilibrium", "shares", "claims"],
+    "bailout": ["bailout", "shares", "claims"],
+    "bailout-debts": ["bailout", "shares", "claims"],
+}
 
 
 def opened(path):
@@ -30,24 +37,44 @@ def opened(path):
 
 def names_on(page):
     rows = re.findall(r"^\| name \| meaning \|\n(.*?)\n\n", page.read_text("utf-8"), re.S | re.M)
-    return {
-        name for row in rows[0].splitlines() for name in re.findall(r"`(\w+)", row.split("|")[1])
-    }
+    cells = [row.split("|")[1] for table in rows for row in table.splitlines()]
+    return {name for cell in cells for name in re.findall(r"`(\w+)", cell)}
 
 
-@pytest.mark.parametrize("name", ["blocks", "textbook", "equilibrium", "bailout", "bounds"])
-def test_a_linear_model(name, tmp_path):
-    model, listed = EXPORT["linear_models"]()[name], names_on(FOLDER / f"{name}.md")
-    parts = model.component_objects((pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression))
-    assert {part.name for part in parts} <= listed
-    source = (
-        Path(optnet.models.__file__).with_name(f"{BUILDERS.get(name, name)}.py").read_text("utf-8")
-    )
+def parts_of(model):
+    kinds = (pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression)
+    return {part.name for part in model.component_objects(kinds)}
+
+
+def listed_for(name):
+    return set().union(*(names_on(FOLDER / f"{page}.md") for page in PAGES.get(name, [name])))
+
+
+@pytest.fixture(scope="module")
+def instances():
+    return EXPORT["linear_models"]()
+
+
+@pytest.mark.parametrize("name", ["blocks", "textbook", *BUILDERS])
+def test_a_linear_model(name, instances, tmp_path):
+    model, listed = instances[name], listed_for(name)
+    assert parts_of(model) <= listed
+    modules = (Path(optnet.models.__file__).with_stem(x) for x in BUILDERS.get(name, [name]))
+    source = "".join(module.read_text("utf-8") for module in modules)
     assert all(f"model.{part} = " in source for part in listed)
     write_model(model, tmp_path / "fresh.lp")
     kept, fresh = opened(FOLDER / f"{name}.lp"), opened(tmp_path / "fresh.lp")
     assert kept[:2] == fresh[:2]
     assert kept[2] == pytest.approx(fresh[2]) == optnet.solve(model).objective
+
+
+@pytest.mark.parametrize("rule", EXPORT["DEBT_RULES"])
+def test_a_debt_rules_instance_is_its_best_case_and_its_page_covers_the_worst(rule):
+    system = optnet.load(EXPORT["BANKS"], shock=EXPORT["SHOCK"])
+    run = optnet.cascade(system, rule=rule, severity=EXPORT["SEVERITY"])
+    assert "A" in run.failed
+    assert opened(FOLDER / f"{rule}.lp")[2] == pytest.approx(run.banks["claim_value"].sum())
+    assert parts_of(optnet.models.equilibrium_model(run.economy, case="worst")) <= listed_for(rule)
 
 
 def test_the_entropy_model():
