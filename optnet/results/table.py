@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 _SHOWN_ROWS = 60
+# From this size on, an amount is shown without decimals.
+_LARGE = 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +39,18 @@ class Table:
         frame = self.frame.head(self.rows if rows is None else rows)
         return pd.DataFrame(
             {
-                str(name).replace("_", " "): [self._cell(name, x) for x in frame[name].tolist()]
+                str(name).replace("_", " "): self._cells(name, frame[name].tolist())
                 for name in frame.columns
                 if name not in self.hidden
             },
             dtype=object,
         )
+
+    def _cells(self, column: str, values: list[object]) -> list[str]:
+        """Beside a large amount others lose their decimals too, or they would look the larger."""
+        if any(is_number(x) and abs(x) >= _LARGE for x in values):
+            values = [round(x) if is_number(x) and 1000 <= abs(x) < _LARGE else x for x in values]
+        return [self._cell(column, value) for value in values]
 
     def _cell(self, column: str, value: object) -> str:
         if column in self.in_full and is_number(value) and not math.isnan(value):
@@ -80,6 +88,6 @@ def show(value: object, share: bool = False) -> str:
         return f"{100 * value:#.2g}%" if 0 < abs(value) < 1e-3 else f"{value:.2%}"
     if abs(value) >= 1e12:
         return f"{value:.7g}"
-    if isinstance(value, numbers.Integral) or value == 0 or abs(value) >= 1e8:
+    if isinstance(value, numbers.Integral) or value == 0 or abs(value) >= _LARGE:
         return f"{round(value):,}"
     return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.4g}"

@@ -120,3 +120,10 @@ def test_small_shares_keep_two_digits():
     shares = [0, 0.1234, 0.001, 0.000123, -0.00005, 1.23e-9]
     shown = Table("", pd.DataFrame({"x": shares}), ("x",)).text()["x"].tolist()
     assert shown == ["0.00%", "12.34%", "0.10%", "0.012%", "-0.0050%", "1.2e-07%"]
+
+
+def test_a_smaller_amount_never_looks_longer_than_a_large_one():
+    frame = pd.DataFrame({"x": [492_097_708.0, 73_786_753.25, 0.5, None], "y": 73_786_753.25})
+    shown = Table("", frame).text()
+    assert shown["x"].tolist() == ["492,097,708", "73,786,753", "0.5", "–"]
+    assert shown["y"][0] == "73,786,753.25"
