@@ -15,6 +15,7 @@ PARTS = {
     "density": "Minimum density",
     "entropy": "Maximum entropy and Hałaj–Kok",
     "contagion": "Contagion",
+    "rules": "The five rules, and importance",
     "page": "The report's page",
     "scale": "Start-up and scale",
 }

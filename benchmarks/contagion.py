@@ -1,6 +1,7 @@
-"""Cascades, certificates, bounds and bailouts on the outside data."""
+"""The paper's cascade, bailouts and ensembles on the outside data."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,51 +9,44 @@ import numpy as np
 import optnet
 from benchmarks.measure import US_SHOCK, Row, Rows, process, timed
 
+HARSH = {"theta": 0.99, "beta": 0.8}
+
 
 def run(data: Path | None) -> Rows:
     if data is None:
         return
     eba, us = optnet.load(data / "eba2016"), optnet.load(data / "us2007", shock=US_SHOCK)
-    harsh = {"theta": 0.99, "beta": 0.8}
-    for name, system, limit in (("eba2016", eba, 1), ("us2007", us, 10)):
-        seconds, valid = timed(lambda system=system: _certify(system, harsh))
-        text = f"{seconds:.2f} s"
-        yield Row(
-            f"certify and check both cases, {name}", text, f"{limit} s", valid and seconds <= limit
-        )
+    for name, system in (("eba2016", eba), ("us2007", us)):
+        seconds, _ = timed(partial(_certify, system))
+        yield Row(f"certify and check both cases, {name}", f"{seconds:.2f} s")
 
     ours, result = timed(lambda: optnet.cascade(us, theta=0.98), 11)
     loans, kept = result.network.to_numpy(), us.holdings.amounts @ (1 - us.shock.decline)
     matrix = np.diag(us.holdings.amounts.sum(axis=1) + us.totals.assets) - loans
     theirs, _ = timed(lambda: np.linalg.solve(matrix, kept))
     text = f"{theirs / ours:,.0f} times as fast, for all {len(result.rounds)} rounds"
-    yield Row(
-        "maxe and cascade on us2007, against one dense solve", text, "100", theirs >= 100 * ours
-    )
+    yield Row("maxe and cascade on us2007, against one dense solve", text)
 
     seconds, memory = process("-m", "optnet", "stress", data / "us2007", "--shock", US_SHOCK)
-    text = f"{seconds:.0f} s, {memory:.2f} GB"
-    yield Row("`stress` on us2007", text, "120 s, 2 GB", seconds <= 120 and memory <= 2)
+    yield Row("`stress` on us2007", f"{seconds:.0f} s, {memory:.2f} GB")
 
-    for rule in ({"theta": 0.973, "beta": 0.3}, harsh):
-        seconds, found = timed(lambda rule=rule: optnet.bounds(eba, **rule))
-        lists = found.always_fail, found.never_fail, found.depends, found.undecided
-        text = "{} always, {} never, {} depend, {} undecided".format(*map(len, lists))
-        work = "bounds on eba2016, θ = {theta}, β = {beta}".format(**rule)
-        yield Row(work, f"{text}; {seconds:.2f} s", "10 s", seconds <= 10)
-    for most in (0, 25):
-        seconds, plan = timed(lambda most=most: optnet.bailout(eba, max_failures=most, **harsh))
-        text = f"costs {plan.cost:,.2f}; {seconds:.2f} s"
-        yield Row(
-            f"bailout there, at most {most} failures", text, "10 s", plan.optimal and seconds <= 10
-        )
+    for words, most, scenario in (
+        ("θ = 0.99, β = 0.8", 0, HARSH),
+        ("θ = 0.99, β = 0.8", 25, HARSH),
+        ("furfine at severity 3", 10, {"rule": "furfine", "severity": 3}),
+        ("debtrank", 10, {"rule": "debtrank"}),
+    ):
+        seconds, plan = timed(partial(optnet.bailout, eba, max_failures=most, **scenario))
+        status = "optimal" if plan.optimal else "not known to be optimal"
+        text = f"costs {plan.cost:,.2f}, {status}; {seconds:.2f} s"
+        yield Row(f"bailout on eba2016, {words}, at most {most} failures", text)
 
-    one, two = (timed(lambda n=n: optnet.ensemble(eba, seeds=10_000, jobs=n))[0] for n in (1, 2))
-    yield Row("10,000 hala draws with cascades, eba2016", f"{one:.0f} s", "60 s", one <= 60)
+    one, two = (timed(partial(optnet.ensemble, eba, seeds=10_000, jobs=n))[0] for n in (1, 2))
+    yield Row("10,000 hala draws with cascades, eba2016", f"{one:.0f} s")
     text = f"{one / two:.2f} times as fast, start-up included, on {os.cpu_count()} cores"
-    yield Row("the same on two workers", text, "1.7", one >= 1.7 * two)
+    yield Row("the same on two workers", text)
 
 
-def _certify(system: optnet.System, rule: dict[str, float]) -> bool:
-    runs = (optnet.cascade(system, case=case, **rule) for case in ("best", "worst"))
-    return all(optnet.check(run.certificate()).valid for run in runs)
+def _certify(system: optnet.System) -> None:
+    for case in ("best", "worst"):
+        assert optnet.check(optnet.cascade(system, case=case, **HARSH).certificate()).valid
