@@ -103,9 +103,12 @@ class System:
     def balance_sheets(self) -> tuple[Floats, Holdings, Shock]:
         """Equity, holdings and shock, which every analysis of losses needs."""
         if self.equity is None:
+            notes = (note.text for table in self.account for note in table.notes)
+            hint = next((text for text in notes if "is the equity" in text), None)
+            remedy = f"or, {hint}" if hint else "or name it with --columns 'equity=COLUMN'."
             raise InputError(
                 f"The banks table of {self.label} has no equity column.{self._spare_columns()} "
-                "Add one, or name it with --columns 'equity=COLUMN'."
+                f"Add one, {remedy}"
             )
         if self.holdings is None:
             raise InputError(
