@@ -50,7 +50,8 @@ class Equilibria(Result):
     @cached_property
     def claims(self) -> list[Claim]:
         best, worst = (self.cases[case] for case in CASES)
-        claims = [self._ends_claim(), self._count_claim(), *best.claims, *worst.claims]
+        claims = [self._ends_claim(), self._count_claim(), best.claims[0], worst.claims[0]]
+        claims += [*best.claims[1:], *worst.claims[1:]]
         if self._no_others:
             found = "the solver's own model finds no other equilibrium"
             note = self._no_others.note.removesuffix(".") or found

@@ -64,8 +64,8 @@ class Stress(Result):
 
     @cached_property
     def claims(self) -> list[Claim]:
-        troubled = [run.claims[1] for run in self.runs if not run.milp_agrees]
-        claims = [*troubled, *map(envelope_claim, self.envelopes)]
+        differing = [run.claims[1] for run in self.runs if run.milp_agrees is False]
+        claims = [*differing, *map(envelope_claim, self.envelopes)]
         claims += [run.claims[0] for run in self.runs]
         claims.append(stress_claims.models_agree(self.runs))
         for source, totals, _ in self._tried:

@@ -1,5 +1,6 @@
 """The claims that sum up the runs of a stress test."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from optnet.bounds.envelope import Envelope
@@ -95,6 +96,9 @@ def models_agree(runs: Sequence[Cascade]) -> Claim:
         f"The solver's own model, which is given nothing from the iteration, finds the same "
         f"failures in {agreed:,} of {counted(len(runs), 'run')}"
     )
+    unanswered = (run.agreement for run in runs if run.agreement and run.milp_agrees is None)
+    for note, count in Counter(agreement.note for agreement in unanswered).items():
+        fact += f"; in {count:,}, {note[0].lower()}{note[1:].removesuffix('.')}"
     return _summing_up(fact, runs, "solver")
 
 
@@ -115,7 +119,7 @@ def _merged(scopes: Sequence[Mapping[str, object]]) -> dict[str, object]:
 
 def _networks(runs: Sequence[Cascade]) -> str:
     methods = list(dict.fromkeys(run.method for run in runs))
-    named = f"each of the networks tried ({', '.join(methods)})"
+    named = f"each of the {listing(methods)} networks"
     if len(methods) == 1:
         named = f"the {methods[0]} network"
     rebuilt = {rebuilt_words(run.system.totals) for run in runs if run.method != GIVEN}
