@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,6 +15,7 @@ TESTS = Path(__file__).parents[1] / "tests"
 KINDS = ("17 digits", "thirds and sevenths", "ten decades", "ties", "remainders")
 SYSTEMS = 2_500
 SCENARIOS = 7
+ONE_RESCUE_IN = 5
 BATCH = 100
 
 
@@ -31,15 +33,20 @@ def faults_in(kind: str, start: int) -> list[str]:
     """What went wrong on one batch of seeds."""
     sys.path.insert(0, str(TESTS))
     from edge_cases import hold_cascade, hold_links, systems
+    from rescue_cases import hold_rescue
 
     warnings.simplefilter("ignore", optnet.Notice)
     faults = []
     with TemporaryDirectory() as folder:
         for seed in range(start, start + BATCH):
             books, system, stream = systems(kind, seed, Path(folder))
-            for case in range(SCENARIOS + 1):
+            checks = [partial(hold_links, books, system)]
+            checks += [partial(hold_cascade, books, system, stream)] * SCENARIOS
+            if seed % ONE_RESCUE_IN == 0:
+                checks[-1] = partial(hold_rescue, books, system, stream)
+            for case, check in enumerate(checks):
                 try:
-                    hold_cascade(books, system, stream) if case else hold_links(books, system)
+                    check()
                 except (AssertionError, optnet.OptnetError) as fault:
                     faults.append(f"{kind}, seed {seed}, case {case}: {fault}")
     return faults

@@ -12,6 +12,8 @@ from optnet.data.linear import Solver, inverse, solver
 from optnet.errors import LimitError
 
 MAX_MATRIX_BANKS = 5_000
+# Banks that hold almost nothing but each other magnify rounding. Past this, values are refined.
+_MOST_ERROR = 1e-5
 
 
 class Valuation:
@@ -27,7 +29,8 @@ class Valuation:
         """Value every bank, and say exactly which fail. There is one solution, in either case."""
         economy, values = self.economy, self.values(failed)
         error, margin = self._error(values, failed), values - economy.threshold
-        if ((np.abs(margin) > 2 * error) | economy.forced).all():
+        clear = (np.abs(margin) > 2 * error) | economy.forced
+        if clear.all() and error.max() <= _MOST_ERROR:
             return Step(
                 values, margin, (margin < 0) | economy.forced, partial(_around, values, error)
             )

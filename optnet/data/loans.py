@@ -10,9 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from optnet.data.arrays import Decimals, exactly
-from optnet.data.fitting import Fit, exact_cell, exact_totals, fit, likely_blur
+from optnet.data.fitting import SMALL, Fit, exact_cell, exact_totals, fit, likely_blur
 from optnet.data.network import Network
 from optnet.data.totals import Totals
+
+_WIDE_GUESS = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +47,11 @@ class Loans:
 
     @cached_property
     def likely_blur(self) -> float:
+        """A generous guess at `blur`. Where that is too wide to be of use, it is measured."""
         if self.network is None or self.totals is None:
             return 0.0
-        return likely_blur(self.network, self.totals)
+        guess = likely_blur(self.network, self.totals)
+        return 4 * self.blur if guess > _WIDE_GUESS and len(self.totals.banks) <= SMALL else guess
 
     @cached_property
     def sums(self) -> tuple[Decimals, Decimals]:

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from oracles import METHODS, MILP_SOLVERS, Toy, exact, positions, random_matrix
 
@@ -169,6 +170,13 @@ def test_amounts_twelve_decades_apart_are_certified():
         assert list(map(positions, result.runs[0].rounds)) == toy.rounds()
         # Some of these banks are within 1e-9 of a threshold, which the MILP cannot see.
         assert result.passed and all(run.certified for run in result.runs), seed
+
+
+def test_values_are_accurate_where_banks_hold_almost_only_each_other():
+    banks = pd.DataFrame({"equity": 0.3, "interbank_assets": [4e10, 4e10]})
+    system = optnet.load(banks, holdings=[[0.3], [0.3]], shock="3%")
+    run = optnet.cascade(system, theta=0.97, beta=0.5, case="worst")
+    assert list(run.banks["claim_value"]) == pytest.approx([0.485, 0.485], abs=1e-12)
 
 
 def test_the_demo_is_sized_like_the_paper_and_cascades(demo):
