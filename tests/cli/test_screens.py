@@ -11,6 +11,7 @@ UNDER_A_RULE = [
     "bounds --no-witnesses --severity 1.75",
     "importance",
     "reverse --failures 5",
+    "bailout --budget 0 --severity 1.4",
     "equilibria --limit 3 --severity 1.75",
     "sweep",
     "ensemble --seeds 3 --severity 1.75",
