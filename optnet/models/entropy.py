@@ -13,7 +13,7 @@ from optnet.data.totals import Totals
 from optnet.errors import InputError, listing
 
 
-class Flow(cp.Variable):
+class Flow(cp.Variable):  # type: ignore[misc]
     """Each loan over its own unit. `units` says which loans they are, and holds those units."""
 
     def __init__(self, units: Cells):
@@ -21,7 +21,7 @@ class Flow(cp.Variable):
         self.units = units
 
 
-class EntropyModel(cp.Problem):
+class EntropyModel(cp.Problem):  # type: ignore[misc]
     """A CVXPY problem in which `amount[i, j]` is bank i's loan to bank j, in the file's units."""
 
     amount: Any
@@ -48,7 +48,7 @@ def entropy_model(
     """
     if isinstance(prior, Totals):
         totals = prior
-        openings = Openings.of(totals, near and _cells_of(near, totals))
+        openings = Openings.of(totals, None if near is None else _cells_of(near, totals))
         if not openings.prior.amount.size:
             raise InputError("No loan is left to choose: the known cells already meet the totals.")
         return _model(openings, openings.proportional(), totals.known)
@@ -84,6 +84,8 @@ def _model(openings: Openings, unit: Floats, known: Cells) -> EntropyModel:
 
 def _cells_of(network: Network, totals: Totals) -> Cells:
     """A network's links, by the positions that its banks have in `totals`."""
+    if not isinstance(network, Network):
+        raise InputError("`near` takes a Network: make one with optnet.read_network.")
     position = {bank: at for at, bank in enumerate(totals.banks)}
     if strangers := [bank for bank in network.banks if bank not in position]:
         raise InputError(

@@ -10,7 +10,9 @@ from optnet.errors import InputError, LimitError, require_choice
 MAX_CELLS = 40_000
 
 
-def textbook_model(totals: Totals, *, big_m: str = "tight", scale: bool = True) -> Any:
+def textbook_model(
+    totals: Totals, *, big_m: str = "tight", scale: bool = True
+) -> pyo.ConcreteModel:
     """Minimise the number of links that meet the totals.
 
     Banks are indexed by position. `amount[i, j]` is the loan in the file's units, for added

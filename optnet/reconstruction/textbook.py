@@ -4,7 +4,8 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+
+import pyomo.environ as pyo
 
 from optnet import models
 from optnet.data.blocks.forest import without_cycles
@@ -89,7 +90,7 @@ def _too_far_apart(residual: Residual) -> bool:
 
 
 def _improve(
-    search: _Search, model: Any, totals: Totals, options: Options, deadline: float
+    search: _Search, model: pyo.ConcreteModel, totals: Totals, options: Options, deadline: float
 ) -> None:
     """Solve, and cut off each set of links that carries the totals only by leaking."""
     from optnet.solvers.milp import solve_milp
@@ -118,7 +119,7 @@ def _improve(
             search.stopped = search.stopped or "time limit"
 
 
-def _model_with(totals: Totals, cuts: list[list[Cell]]) -> Any:
+def _model_with(totals: Totals, cuts: list[list[Cell]]) -> pyo.ConcreteModel:
     """The model in which at least one link of each cut is open."""
     model = models.textbook_model(totals)
     for exits in cuts:
@@ -126,7 +127,7 @@ def _model_with(totals: Totals, cuts: list[list[Cell]]) -> Any:
     return model
 
 
-def route_open_links(model: Any, totals: Totals) -> Routing:
+def route_open_links(model: pyo.ConcreteModel, totals: Totals) -> Routing:
     """Place the exact totals on the links that a solved model counts as open, as far as they go."""
     from optnet.solvers.milp import chosen
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from optnet.data.network import Network
 from optnet.data.rule import Scenario
-from optnet.errors import listing
+from optnet.errors import counted, listing
 from optnet.proofs.claim import Claim
 from optnet.proofs.links import bound_claims
-from optnet.proofs.scope import scenario_words
+from optnet.proofs.scope import scenario_words, totals_words
 from optnet.results import compare_claims
 from optnet.results.banks import by_bank
 from optnet.results.base import Result
@@ -33,6 +34,7 @@ class Comparison(Result):
     skipped: Mapping[str, str]
     _records: Sequence[Draw]
     _scenario: Scenario | None
+    _truth: Network | None
 
     @property
     def lower_bound(self) -> int | None:
@@ -85,6 +87,7 @@ class Comparison(Result):
         lines = [f"{name} was skipped. {why}" for name, why in self.skipped.items()]
         for method, draws in self._by_method.items():
             lines += island_warnings(method, *(draw["statistics"] for draw in draws))
+        lines += self._truth_below_the_bound()
         sunk = sorted({bank for draw in self._records for bank in draw.get("below_zero", [])})
         if sunk and self._scenario:
             lines.append(
@@ -167,6 +170,16 @@ class Comparison(Result):
         if self._scenario:
             claims.append(compare_claims.fates(system, draws, self._scenario, self.disagree))
         return claims
+
+    def _truth_below_the_bound(self) -> list[str]:
+        truth, totals = self._truth, self.system.totals
+        if truth is None or truth.links >= (self.lower_bound or 0):
+            return []
+        return [
+            f"The true network has {counted(truth.links, 'link')}, which is below the bound, "
+            f"because it does not exactly fit {totals_words(totals)}. Even a last digit can cost "
+            "links. Give only --truth, and its own sums are the totals."
+        ]
 
     def _wide(self, measures: Sequence[str]) -> pd.DataFrame:
         """A row per measure and a column per method."""

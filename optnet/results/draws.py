@@ -62,5 +62,5 @@ def draws_table(draws: Sequence[Draw], least_entropy: float | None) -> pd.DataFr
     excess = frame["entropy"] - (float("nan") if least_entropy is None else least_entropy)
     return frame.assign(
         links_over_bound=frame["links"] - frame["lower_bound"].max(),
-        entropy_over_optimum=excess.round(12).clip(lower=0),
+        entropy_over_optimum=excess.round(12).clip(lower=0).abs(),
     )

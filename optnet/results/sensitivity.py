@@ -26,6 +26,11 @@ _HELD_AGAINST = (
     "cell or claim."
 )
 
+_ROUNDED = (
+    "A lower bound above the certified one is a solver's word. Known cells count only in the last "
+    "row."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Result):
@@ -88,13 +93,14 @@ class Sensitivity(Result):
             "rounding": Table(
                 "Fewest links when totals are rounded to significant digits",
                 self.rounding,
-                note="A lower bound above the certified one is a solver's word.",
+                note=_ROUNDED,
             ),
             "thresholds": Table(
                 "The θ above which each bank fails in the best case",
                 self.thresholds,
                 hidden=("bank",),
                 rows=20,
+                note=f"On the {self._answers.method} network, computed in floating point.",
                 in_full=(),
             ),
         }

@@ -70,7 +70,7 @@ def compare(
 
     table = draws_table(draws, _least_entropy(job))
     shown |= {"method": names, "seeds": seeds}
-    return Comparison(job.system, table, skipped, draws, scenario, settings=shown)
+    return Comparison(job.system, table, skipped, draws, scenario, true, settings=shown)
 
 
 def _with_truth(system: object, truth: object, settings: Settings) -> tuple[Job, Network | None]:

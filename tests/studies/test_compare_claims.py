@@ -132,3 +132,29 @@ def test_a_wrong_payment_is_caught():
     assert judge._payments(outcome("optimal", 3, 3), lower, best).doubt
     assert not judge._payments(outcome("time limit", 3, 4), lower, best).doubt
     assert judge._payments(outcome("time limit", 3, 4), lower + 0.02, best).doubt
+
+
+def test_a_truth_that_misses_the_totals_in_a_last_digit_is_explained():
+    totals = {"bank": list("ABCDE"), "assets": [0.3, 0.7, 0, 0, 0]}
+    totals["liabilities"] = [0, 0, 0.1, 0.20000001, 0.69999999]
+    truth = edges(("A", "C", 0.1), ("A", "D", 0.2), ("B", "E", 0.7))
+    result = optnet.compare(totals, "anan", truth=truth, seeds=1)
+    assert result.certified_bound == 4
+    assert any("3 links, which is below the bound" in line for line in result.warnings)
+
+
+def test_a_bank_on_its_threshold_in_every_network_has_one_fate():
+    banks = BANKS | {"interbank_assets": [40, 20, 0, 0], "interbank_liabilities": [0, 0, 20, 40]}
+    shock = SHOCK | {"external": [0.05, 0, 0, 0]}
+    result = optnet.compare(banks, shock=shock, theta=0.97, seeds=3)
+    assert result.disagree == ()
+    assert result.draws["failures"].max() == 0
+
+
+@pytest.mark.parametrize("scenario", [{}, {"fail": "D", "severity": 0.5}])
+def test_each_bank_fails_just_above_its_threshold_and_not_below(scenario):
+    options = {"shock": SHOCK, **scenario}
+    found = optnet.sensitivity(BANKS, grid={"model": "equilibrium", "solver": "highs"}, **options)
+    for row in found.thresholds.query("theta > 0").itertuples():
+        assert row.bank in optnet.cascade(BANKS, theta=row.theta + 1e-9, **options).failed
+        assert row.bank not in optnet.cascade(BANKS, theta=row.theta - 1e-9, **options).failed
