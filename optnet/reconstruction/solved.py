@@ -21,7 +21,8 @@ def solved_network(model: Any, totals: Totals) -> Network:
 
     It keeps the solver's amounts, rescaled to meet each total to 1e-9. Every constraint, added
     ones too, is then tested on that network, and one that is off by over 1e-5 of its size is a
-    `SolverError`. So is flow through a link that the solver counts as closed.
+    `SolverError`. So is flow through a link that the solver counts as closed. A block model has no
+    amounts: its constraints are tested on the blocks chosen, which are then wired exactly.
     """
     if not isinstance(totals, Totals):
         raise InputError("solved_network takes the totals that built the model: system.totals.")
@@ -29,6 +30,8 @@ def solved_network(model: Any, totals: Totals) -> Network:
         return _entropy_network(model, totals)
     if hasattr(model, "flow") and hasattr(model, "cells"):
         return _linear_network(model, totals)
+    if hasattr(model, "use") and hasattr(model, "members"):
+        return _block_network(model, totals)
     raise InputError(
         "This model holds no network. Give one from block_model, textbook_model, transport_model "
         "or entropy_model."
@@ -50,7 +53,15 @@ def _linear_network(model: Any, totals: Totals) -> Network:
             "The solver sent flow through links that it counts as closed: the open ones cannot "
             "carry the totals. Solve again with a smaller tolerance."
         )
-    _require_kept(_linear_breaches(model, network))
+    _require_kept(_linear_breaches(_holding(model, network)))
+    return network
+
+
+def _block_network(model: Any, totals: Totals) -> Network:
+    from optnet.reconstruction.blocks.model import blocks_network
+
+    network = blocks_network(model, totals)
+    _require_kept(_linear_breaches(model))
     return network
 
 
@@ -86,17 +97,21 @@ def _fitted(cells: Cells, totals: Totals) -> Network | None:
     return None
 
 
-def _linear_breaches(model: Any, network: Network) -> Iterator[tuple[str, float]]:
-    """Each constraint's name and its excess on the network, over the size of its largest term."""
-    import pyomo.environ as pyo
-    from pyomo.repn import generate_standard_repn
-
+def _holding(model: Any, network: Network) -> Any:
+    """A copy of the model with the network's loans in it. The original keeps the solver's."""
     loans = {(i, j): amount for i, j, amount in network.cells().triples()}
-    # The solver's values stay in the model, so the network's go into a copy.
     model = model.clone()
     for cell in model.cells:
         model.flow[cell].set_value(1)
         model.flow[cell].set_value(loans.get(cell, 0) / model.amount[cell]())
+    return model
+
+
+def _linear_breaches(model: Any) -> Iterator[tuple[str, float]]:
+    """Each constraint's name and its excess, over the size of its largest term."""
+    import pyomo.environ as pyo
+    from pyomo.repn import generate_standard_repn
+
     for rule in model.component_data_objects(pyo.Constraint, active=True):
         lower, body, upper = rule.to_bounded_expression(evaluate_bounds=True)
         value = pyo.value(body, exception=False)

@@ -97,11 +97,10 @@ class Sensitivity(Result):
             ),
             "thresholds": Table(
                 "The θ above which each bank fails in the best case",
-                self.thresholds,
+                self.thresholds.round({"theta": 12}),
                 hidden=("bank",),
                 rows=20,
                 note=f"On the {self._answers.method} network, computed in floating point.",
-                in_full=(),
             ),
         }
 

@@ -90,7 +90,7 @@ def test_other_totals_are_refused(name):
             optnet.solved_network(model, optnet.load(other).totals)
 
 
-@pytest.mark.parametrize("name", ["textbook_model"])
+@pytest.mark.parametrize("name", ["textbook_model", "block_model"])
 def test_the_fewest_links_come_back_as_a_network(name):
     given = [7, 5, 3, 1], [4, 5, 5, 2]
     totals = optnet.load(given).totals
@@ -101,7 +101,27 @@ def test_the_fewest_links_come_back_as_a_network(name):
     assert network.links == fewest_links(*given)
 
 
-@pytest.mark.parametrize("name", ["textbook_model", "entropy_model"])
+@pytest.mark.parametrize("name", ["textbook_model", "block_model", "entropy_model"])
 def test_a_builder_says_what_it_takes(name):
     with pytest.raises(optnet.InputError, match=r"\.totals"):
         getattr(optnet.models, name)(TOTALS)
+
+
+def test_a_block_model_keeps_an_added_constraint():
+    totals = optnet.load(([1, 2, 0, 0], [0, 0, 1, 2])).totals
+    model = optnet.models.block_model(totals)
+    optnet.solve(model)
+    assert optnet.solved_network(model, totals).links == 2
+    model.none = pyo.Constraint(expr=sum(model.use.values()) + model.unlisted == 0)
+    with pytest.raises(optnet.SolverError, match="breaks none"):
+        optnet.solved_network(model, totals)
+
+
+def test_the_transport_model_comes_back_as_a_network():
+    """Bank 0 lends as little as it can to bank 2, which is 1 once bank 1 may lend it only 3."""
+    totals = optnet.load(([5, 5, 0, 0], [0, 0, 4, 6])).totals
+    model = optnet.models.transport_model(totals, [1, 0, 0, 0], [0, 0, 1, 0])
+    model.cap = pyo.Constraint(expr=model.amount[1, 2] <= 3)
+    optnet.solve(model)
+    found = optnet.solved_network(model, totals).to_numpy()
+    np.testing.assert_allclose(found[:2, 2:], [[1, 4], [3, 2]])
