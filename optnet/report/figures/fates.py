@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from optnet.data.arrays import Floats, Indices
 from optnet.report.figures import style
@@ -71,7 +72,14 @@ def draw_rows(ax: Axes, margins: Margins, banks: Indices, ends: tuple[float, flo
         ax.hlines(rows[chosen], *bars, colour, linewidth=width, label=fate, zorder=2)
         for end, cut, marker in ((ends[0], low < ends[0], "<"), (ends[1], high > ends[1], ">")):
             if (off := rows[chosen & cut]).size:
-                ax.plot([end] * off.size, off, marker, color=colour, markersize=7, clip_on=False)
+                ax.plot(
+                    [end] * off.size,
+                    off,
+                    marker,
+                    color=colour,
+                    markersize=5 if fate == OPEN else 7,
+                    clip_on=False,
+                )
     if margins.ground is None and len(margins.seen) > 1:
         seen = np.array(list(margins.seen.values()))[:, banks].clip(*ends)
         ax.hlines(rows, seen.min(axis=0), seen.max(axis=0), style.DARK, linewidth=0.5)
@@ -81,6 +89,7 @@ def draw_rows(ax: Axes, margins: Margins, banks: Indices, ends: tuple[float, flo
         look = {"markersize": 3.6, "markeredgecolor": "white", "markeredgewidth": 0.3}
         ax.plot(points, rows, marker, color=style.DARK, label=name, clip_on=False, **look)
     ax.axvline(0, color=style.DARK, linewidth=0.8, zorder=2)
+    _name_groups(ax, margins.fate[banks], ends, -0.5)
     ax.set(xlim=ends, ylim=(banks.size - 0.4, -0.6))
     ax.spines["left"].set_visible(False)
     ax.xaxis.set_major_locator(style.round_numbers())
@@ -99,17 +108,37 @@ def draw_profile(ax: Axes, margins: Margins) -> None:
             high = np.maximum.reduceat(margins.at_most[banks[ranks]], starts)
             edges = ranks[0] + np.append(starts, ranks.size)
             band = (np.append(x, x[-1]).clip(*ends) for x in (low, high))
-            ax.fill_betweenx(edges, *band, step="post", color=colour, linewidth=0.3)
+            ax.fill_betweenx(
+                edges,
+                *band,
+                step="post",
+                color=colour,
+                linewidth=0.3,
+                alpha=0.4 if fate == OPEN else 1,
+            )
     sample = _steps(banks.size)
     for at, values in enumerate(margins.seen.values()):
         points: Floats = values[banks[sample]].clip(*ends)
         marker = style.MARKERS[at % len(style.MARKERS)]
         ax.plot(points, sample + 0.5, marker, color=style.DARK, markersize=1.6, markeredgewidth=0)
     ax.axvline(0, color=style.DARK, linewidth=0.8)
+    _name_groups(ax, margins.fate[banks], ends, 0)
     ax.set(xlim=ends, ylim=(banks.size, 0))
     ax.xaxis.set_major_locator(style.round_numbers())
     ax.xaxis.set_major_formatter(style.percentages())
     ax.yaxis.set_major_formatter(style.amounts())
+
+
+def _name_groups(ax: Axes, fates: NDArray[np.str_], ends: tuple[float, float], top: float) -> None:
+    """Rule off each fate's banks. A settled fate is named on the side that its bars leave empty,
+    since a bar can be too short to show its colour."""
+    starts = np.flatnonzero(fates[1:] != fates[:-1]) + 1
+    ax.hlines(starts + top, *ends, style.DARK, linewidth=0.5, linestyles=":")
+    for fate, middle in ((ALWAYS, ends[1] / 2), (NEVER, ends[0] / 2)):
+        if (rows := np.flatnonzero(fates == fate)).size >= max(fates.size / 15, 2):
+            place = middle, rows.mean() + top + 0.5
+            words = fate.replace(" ", "\n")
+            ax.text(*place, words, ha="center", va="center", size=7.5, style="italic")
 
 
 def _steps(count: int) -> Indices:

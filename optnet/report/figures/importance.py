@@ -23,15 +23,14 @@ def importance_indices(result: Importance, ax: Axes | None = None) -> Axes:
     ax = style.canvas(ax, system, title + scenario_words(system, result.scenario), 4.2)
     spreads = banks["induced_failures"] > 0
     kinds = {
-        "its failure fails others": (banks[spreads], style.RED, "D", 18),
-        "its failure fails no other": (banks[~spreads], style.BLUE, "o", 16),
+        "its failure brings others down": (banks[spreads], style.RED, "D", 18),
+        "its failure brings none down": (banks[~spreads], style.BLUE, "o", 16),
     }
     for text, (own, colour, marker, size) in kinds.items():
         if len(own):
             look = {"alpha": 0.75, "linewidths": 0, "clip_on": False, "label": text}
             ax.scatter(own[X], own[Y], size, colour, marker=marker, **look)
-    ax.set_xlim(0, 1.08 * banks[X].max() or 0.01)
-    ax.set_ylim(0, 1.08 * banks[Y].max() or 0.01)
+    ax.set(xlim=_ends(banks[X].min(), banks[X].max()), ylim=_ends(banks[Y].min(), banks[Y].max()))
     ax.set_xlabel("vulnerability: its equity lost, on average, when another fails")
     ax.set_ylabel("contagion: the others' equity lost when it fails")
     for axis in (ax.xaxis, ax.yaxis):
@@ -42,6 +41,13 @@ def importance_indices(result: Importance, ax: Axes | None = None) -> Axes:
     exposed = banks[banks[X] > 0].nlargest(_NAMED_EXPOSED, X)
     _name_marks(ax, pd.concat([dangerous, exposed]).drop_duplicates("bank"), banks)
     return ax
+
+
+def _ends(least: float, most: float) -> tuple[float, float]:
+    """From zero, unless that would press all the marks into one corner."""
+    if most / 2 < least < (1 - 1e-6) * most:
+        return least - (most - least) / 12, most + (most - least) / 12
+    return 0, 1.08 * most or 0.01
 
 
 def _name_marks(ax: Axes, named: pd.DataFrame, banks: pd.DataFrame) -> None:

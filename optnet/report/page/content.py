@@ -1,5 +1,6 @@
 """What goes on a result's page: the template's values, and the script's data."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -41,8 +42,10 @@ class Picture(NamedTuple):
 
 
 class Distances(NamedTuple):
+    """`fates` has each fate that occurs, with its colour and its number of banks."""
+
     margins: Margins
-    fates: dict[str, str]
+    fates: list[tuple[str, str, int]]
     panels: list[Picture]
 
 
@@ -142,5 +145,6 @@ def _distances(number: int, margins: Margins) -> Distances:
         )
         for at, ax in enumerate(pictures.distance_panels(margins))
     ]
-    fates = {fate: colour for fate, colour in FATE_COLOURS.items() if fate in margins.fate}
+    counts = Counter(margins.fate.tolist())
+    fates = [(fate, colour, counts[fate]) for fate, colour in FATE_COLOURS.items() if counts[fate]]
     return Distances(margins, fates, panels)

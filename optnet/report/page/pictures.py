@@ -11,7 +11,7 @@ from optnet.data.system import System
 from optnet.report.figures import names, style
 from optnet.report.figures.fates import MOST_ROWS, draw_profile, draw_rows, span
 from optnet.report.figures.importance import X, Y
-from optnet.report.margins import Margins
+from optnet.report.margins import ALWAYS, Margins
 from optnet.report.page.svg import tag
 from optnet.results.importance import Importance
 
@@ -36,8 +36,8 @@ def distance_panels(margins: Margins) -> list[Axes]:
         whole = _panel(_LARGEST_BANKS, 0.5, f"All {size:,} banks, counted from the weakest")
         draw_profile(whole, margins)
         _name_sides(whole)
-        largest = margins.weakest_first(margins.largest(_LARGEST_BANKS))
-        title = f"The {largest.size} banks with the most equity"
+        largest = margins.weakest_first(_largest_of_each_side(margins))
+        title = "The largest banks that were seen to fail, and the largest others"
         return [whole, _rows(margins, largest, span(margins, largest), largest.size, title)]
     banks = margins.weakest_first(np.arange(size))
     ends = span(margins, banks)
@@ -45,6 +45,16 @@ def distance_panels(margins: Margins) -> list[Axes]:
         return [_rows(margins, banks, ends, size, "")]
     halves = np.array_split(banks, 2)
     return [_rows(margins, half, ends, halves[0].size, "") for half in halves]
+
+
+def _largest_of_each_side(margins: Margins) -> Indices:
+    """By equity. Up to three in five places go to the banks that fail somewhere."""
+    by_size = margins.largest(len(margins.system.banks))
+    fails = np.any([values < 0 for values in margins.seen.values()], axis=0)
+    fails = (fails | (margins.fate == ALWAYS))[by_size]
+    failing, others = by_size[fails], by_size[~fails]
+    places = max(_LARGEST_BANKS * 3 // 5, _LARGEST_BANKS - others.size)
+    return np.concatenate([failing[:places], others])[:_LARGEST_BANKS]
 
 
 def _panel(rows: int, left: float, title: str) -> Axes:
@@ -73,8 +83,8 @@ def _rows(
     _name_sides(ax)
     place = ax.get_yaxis_transform()
     titles = [margins.system.titles[bank] for bank in banks]
-    for row, name in enumerate(names.fitted(titles, 72 * (_NAMES - 0.08) / _TYPE)):
-        ax.text(-0.025, row, name, transform=place, ha="right", va="center", size=_TYPE)
+    for row, name in enumerate(names.fitted(titles, 72 * (_NAMES - 0.1) / _TYPE)):
+        ax.text(-0.035, row, name, transform=place, ha="right", va="center", size=_TYPE)
     left = -_NAMES / (_WIDTH * ax.get_position().width)
     strips = [
         [(left, row - 0.5), (1, row - 0.5), (1, row + 0.5), (left, row + 0.5)]
