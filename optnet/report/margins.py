@@ -90,19 +90,15 @@ def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margin
         own = [run for run in runs if run.scenario == scenario]
         margins = Margins.of(system, scenario, "Networks tried", {x.method: x.margin for x in own})
         if scenario in envelopes:
-            failed = np.array([run.failed for run in own])
-            margins = margins.within(envelopes[scenario], failed.any(axis=0) & ~failed.all(axis=0))
+            failures = np.sum([run.failed for run in own], axis=0)
+            margins = margins.within(envelopes[scenario], (failures > 0) & (failures < len(own)))
         found.append(margins)
     return found
 
 
 def _of_bounds(result: Bounds) -> Margins:
-    envelope, banks = result._envelope, result.banks
-    equity = result.system.balance_sheets()[0]
-    seen = {
-        x: ((banks[f"{x}_found"] - banks["threshold"]) / equity).to_numpy()
-        for x in ("lowest", "highest")
-    }
+    envelope, banks, size = result._envelope, result.banks, len(result.system.banks)
+    seen = {"lowest": result._found.lowest[:size], "highest": result._found.highest[:size]}
     scenario = scenario_name(result.system, envelope.economy.scenario, envelope.case)
     margins = Margins.of(result.system, scenario, "Extremes found", seen)
     return margins.within(envelope, banks["bank"].isin(result.depends).to_numpy())

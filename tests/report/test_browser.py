@@ -8,6 +8,7 @@ import pytest
 import optnet
 
 ATTACK = "</script><img onerror=\"document.title='run'\" src=x>"
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +98,12 @@ def test_it_says_who_fails_and_why(page):
     assert "fails in round 1\tthe shock alone, most on property\t200%" in row(page, "script")
     assert "fails in round 3\tloans, most to Birch\t109%" in row(page, "Cedar")
     assert "survives" in row(page, "Dogwood")
+
+
+def test_it_opens_with_each_rule_s_count_and_ground(page):
+    rows = [x.locator("td").first.inner_text() for x in page.locator(".overview tbody tr").all()]
+    assert [x.split("\n")[1] for x in rows] == ["proved by a certificate"] * 2
+    assert rows[1].split("\n")[0] == "1"
 
 
 def test_tables_sort_by_name_and_by_number(page):
@@ -195,14 +202,34 @@ def test_the_essentials_need_no_script(visit, chain_page, page):
     assert plain.locator("button:visible, select:visible, input:visible").count() == 0
 
 
+@pytest.mark.parametrize(
+    ("study", "options", "place", "line"),
+    [
+        # C loses 12 of its 11 when B fails, and then D loses 6: 17 of the others' 1,275.
+        ("importance", {"rule": "furfine"}, ".lead .spot", ["contagion index", "1.33%"]),
+        ("bounds", {"rule": "furfine", "time_limit": 1}, ".distances .spot", ["Equity", "10"]),
+        ("reconstruct", {}, ".ring .node", ["Lent to banks", "20"]),
+        ("describe", {}, "#tables a", ["bonds", "200"]),
+    ],
+)
+def test_other_pages_fit_a_phone_and_open_a_bank(
+    visit, chain, tmp_path, study, options, place, line
+):
+    page = visit(optnet.save(getattr(optnet, study)(chain, **options), tmp_path), width=360)
+    assert page.evaluate(OVERFLOW) == 0
+    page.locator(f"{place}[data-bank='1']").first.click(force=True)
+    assert page.inner_text("#bank-name") == "Birch"
+    assert line in panel_rows(page)
+    assert page.locator("img").count() == 0
+
+
 def test_it_fits_a_phone_and_a_sheet_of_paper(visit, chain_page):
     page = visit(chain_page, width=360)
-    overflow = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
-    assert page.evaluate(overflow) == 0
+    assert page.evaluate(OVERFLOW) == 0
     page.locator("#why tbody a").first.click()
     assert page.locator("#bank").bounding_box()["width"] <= 360
     page.set_viewport_size({"width": 688, "height": 1000})
     page.emulate_media(media="print")
-    assert page.evaluate(overflow) == 0
+    assert page.evaluate(OVERFLOW) == 0
     assert page.locator("nav:visible, dialog:visible, select:visible, input:visible").count() == 0
     assert page.locator("table:visible").count() == page.locator("main table").count()

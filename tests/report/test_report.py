@@ -28,6 +28,10 @@ STUDIES = {
     "bailout": {"max_failures": 0, "frontier": 2},
     "ensemble": {"seeds": 5},
     "sweep": {},
+    "importance": {"rule": "debtrank"},
+    "reverse": {"rule": "furfine"},
+    "describe": {},
+    "reconstruct": {},
 }
 
 

@@ -86,8 +86,8 @@ def draw_rows(ax: Axes, margins: Margins, banks: Indices, ends: tuple[float, flo
     for at, (name, values) in enumerate(margins.seen.items()):
         marker = style.MARKERS[at % len(style.MARKERS)]
         points = values[banks].clip(*ends)
-        look = {"markersize": 3.6, "markeredgecolor": "white", "markeredgewidth": 0.3}
-        ax.plot(points, rows, marker, color=style.DARK, label=name, clip_on=False, **look)
+        (marks,) = ax.plot(points, rows, marker, color=style.DARK, label=name, clip_on=False)
+        marks.set(markersize=3.6, markeredgecolor="white", markeredgewidth=0.3)
     ax.axvline(0, color=style.DARK, linewidth=0.8, zorder=2)
     _name_groups(ax, margins.fate[banks], ends, -0.5)
     ax.set(xlim=ends, ylim=(banks.size - 0.4, -0.6))
@@ -107,15 +107,9 @@ def draw_profile(ax: Axes, margins: Margins) -> None:
             low = np.minimum.reduceat(margins.at_least[banks[ranks]], starts)
             high = np.maximum.reduceat(margins.at_most[banks[ranks]], starts)
             edges = ranks[0] + np.append(starts, ranks.size)
-            band = (np.append(x, x[-1]).clip(*ends) for x in (low, high))
-            ax.fill_betweenx(
-                edges,
-                *band,
-                step="post",
-                color=colour,
-                linewidth=0.3,
-                alpha=0.4 if fate == OPEN else 1,
-            )
+            low, high = (np.append(x, x[-1]).clip(*ends) for x in (low, high))
+            band = ax.fill_betweenx(edges, low, high, step="post", color=colour, linewidth=0.3)
+            band.set_alpha(0.4 if fate == OPEN else 1)
     sample = _steps(banks.size)
     for at, values in enumerate(margins.seen.values()):
         points: Floats = values[banks[sample]].clip(*ends)

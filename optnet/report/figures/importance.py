@@ -28,8 +28,8 @@ def importance_indices(result: Importance, ax: Axes | None = None) -> Axes:
     }
     for text, (own, colour, marker, size) in kinds.items():
         if len(own):
-            look = {"alpha": 0.75, "linewidths": 0, "clip_on": False, "label": text}
-            ax.scatter(own[X], own[Y], size, colour, marker=marker, **look)
+            marks = ax.scatter(own[X], own[Y], size, colour, marker=marker, label=text)
+            marks.set(alpha=0.75, linewidth=0, clip_on=False)
     ax.set(xlim=_ends(banks[X].min(), banks[X].max()), ylim=_ends(banks[Y].min(), banks[Y].max()))
     ax.set_xlabel("vulnerability: its equity lost, on average, when another fails")
     ax.set_ylabel("contagion: the others' equity lost when it fails")
@@ -70,5 +70,5 @@ def _name_marks(ax: Axes, named: pd.DataFrame, banks: pd.DataFrame) -> None:
         hidden = [box.padded(1.5).count_contains(marks) for box in free.values()]
         (dx, dy, side), box = list(free.items())[int(np.argmin(hidden))]
         taken.append(box)
-        where = {"textcoords": "offset points", "ha": side, "va": "center"}
-        ax.annotate(label, tuple(spot), (dx, dy), fontsize=_TYPE, **where)
+        name = ax.annotate(label, tuple(spot), (dx, dy), textcoords="offset points")
+        name.set(ha=side, va="center", fontsize=_TYPE)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 
-from optnet.contagion.rules import CrossHoldings
+from optnet.contagion.rules.cross_holdings import CrossHoldings
 from optnet.contagion.valuation import Valuation
 from optnet.data.arrays import Floats, Indices
 from optnet.data.rule import Scenario
@@ -71,8 +71,8 @@ def network(run: Cascade, matrix: str = "C", ax: Axes | None = None) -> Axes:
             ax.scatter([], [], 40, colour, marker=shape, label=f" {name}")
     down = run.banks["failed"].to_numpy()[banks]
     names = ring.write_names(ax, [system.titles[bank] for bank in banks], 7, 13, 1.14)
-    for name, fails in zip(names, down, strict=True):
-        name.set_color(_FAILURE if fails else "black")
+    for text, fails in zip(names, down, strict=True):
+        text.set_color(_FAILURE if fails else "black")
     if down.any():
         x, y = 1.1 * points[down].T
         ax.scatter(x, y, 16, _FAILURE, marker="x", linewidths=1.2, label="fails")

@@ -84,8 +84,8 @@ def failures_by_severity(result: Reverse, ax: Axes | None = None) -> Axes:
     every = f"every network that fits ({GROUNDS[result.band_ground]})"
     ax.fill_between(edges, floor, ceiling, color=_BAND, linewidth=0.8, label=every)
     own = f"the {result.method} network"
-    look = {"color": style.BLUE, "markersize": 4, "linewidth": 1, "clip_on": False}
-    ax.plot(curve["severity"], curve["failures"], ".-", label=own, **look)
+    (line,) = ax.plot(curve["severity"], curve["failures"], ".-", color=style.BLUE, label=own)
+    line.set(markersize=4, linewidth=1, clip_on=False)
     if result.severity is not None:
         text = f"{_goal(result)} on it, at about {result.severity:.4g}"
         ax.axvline(result.severity, color=style.RED, linewidth=1, linestyle="--", label=text)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
+from optnet.proofs.claim import GROUNDS
 from optnet.report.figures import style
 from optnet.results.bailout import Bailout
 from optnet.results.compare import Comparison
@@ -19,7 +20,7 @@ _CLAIMS = {
 
 
 def exact_against_heuristic(result: Comparison, ax: Axes | None = None) -> Axes:
-    """Each method's links over the seeds, against the proved bound."""
+    """Each method's links over the seeds, against the lower bound."""
     links = result.draws.groupby("method", sort=False)["links"]
     ax = style.canvas(ax, result.system, "Links by method, one mark per seed", 3.0)
     names = []
@@ -36,7 +37,10 @@ def exact_against_heuristic(result: Comparison, ax: Axes | None = None) -> Axes:
         )
         names.append(str(method))
     if result.lower_bound:
-        text = f"no network has fewer than {result.lower_bound:,}"
+        ground = GROUNDS[
+            "certificate" if result.certified_bound == result.lower_bound else "solver"
+        ]
+        text = f"no network has fewer than {result.lower_bound:,} ({ground})"
         ax.axvline(
             result.lower_bound, color=style.RED, linewidth=1, linestyle="--", label=text, zorder=0
         )
@@ -81,8 +85,8 @@ def frontier(result: Bailout, ax: Axes | None = None) -> Axes:
     """The cost of a rescue against the failures that it leaves."""
     ax, points = style.canvas(ax, result.system, "Cost against failures"), result.frontier
     if len(points):
-        text = "least cost" if points["optimal"].all() else "least cost found"
-        ax.plot(points["failures"], points["cost"], ".-", color=style.BLUE, label=text)
+        text = "least cost found"
+        ax.plot(points["failures"], points["cost"], ".:", color=style.BLUE, lw=0.8, label=text)
     marks = ("*", style.RED, 140), ("s", style.GREY, 40), ("D", style.ORANGE, 40)
     for (name, cost, failures), (marker, colour, size) in zip(
         result.plans.to_numpy(), marks, strict=True
@@ -91,4 +95,4 @@ def frontier(result: Bailout, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="banks that fail", ylabel="cash")
     style.count_axis(ax.xaxis)
     ax.yaxis.set_major_formatter(style.amounts())
-    return style.finish(ax)
+    return style.finish(ax, 2)

@@ -41,6 +41,11 @@ def unshown() -> Iterator[None]:
         _shown.reset(token)
 
 
+def bare_figure(width: float, height: float) -> Figure:
+    """With no layout engine, whatever the user's settings. matplotlib's stubs lack that choice."""
+    return Figure(figsize=(width, height), layout="none")  # type: ignore[arg-type]
+
+
 def _new_figure(width: float, height: float) -> Figure:
     """A notebook shows only pyplot's figures. Elsewhere pyplot would keep them all in memory."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
@@ -48,7 +53,7 @@ def _new_figure(width: float, height: float) -> Figure:
         from matplotlib import pyplot
 
         return pyplot.figure(figsize=(width, height), layout="none")
-    return Figure(figsize=(width, height), layout="none")
+    return bare_figure(width, height)
 
 
 def canvas(

@@ -57,7 +57,9 @@ def content_of(
     margins = margins_of(result, runs)
     ranges = {each.scenario: each for each in margins if each.ground and runs}
     on_ring = rings.ring_banks(runs, system) if runs else None
-    banks = BankData(system, detailed_banks(system, runs, [] if on_ring is None else on_ring))
+    banks = BankData(
+        system, detailed_banks(system, runs, [] if on_ring is None else on_ring.tolist())
+    )
     positions = {bank: at for at, bank in enumerate(system.banks)}
 
     def grids(prefix: str, tables: Sequence[Table]) -> list[Grid]:

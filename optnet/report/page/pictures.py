@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
 from optnet.data.arrays import Indices
 from optnet.data.system import System
@@ -61,7 +60,7 @@ def _panel(rows: int, left: float, title: str) -> Axes:
     """Axes for that many rows, `left` inches from the edge. The title is for the page to show."""
     height = _ABOVE + rows * _ROW + _BELOW
     box = left / _WIDTH, _BELOW / height, 1 - (left + 0.14) / _WIDTH, rows * _ROW / height
-    ax = Figure(figsize=(_WIDTH, height), layout="none").add_axes(box)
+    ax = style.bare_figure(_WIDTH, height).add_axes(box)
     ax.set_label(title)
     style.plain_axes(ax)
     ax.tick_params(labelsize=_TYPE, length=2, pad=2)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.network import Network
 from optnet.data.system import System
-from optnet.report.figures import ring
+from optnet.report.figures import ring, style
 from optnet.report.page.pictures import bank_link
 from optnet.report.page.svg import tag
 from optnet.report.runs import Run
@@ -69,7 +68,7 @@ def loans_ring(network: Network, system: System) -> tuple[Axes, int]:
 
 
 def _empty_ring() -> Axes:
-    ax = Figure(figsize=(6.4, 6.4), layout="none").add_axes((0, 0, 1, 1))
+    ax = style.bare_figure(6.4, 6.4).add_axes((0, 0, 1, 1))
     ring.frame(ax, _REACH)
     return ax
 
