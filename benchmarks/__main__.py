@@ -17,6 +17,7 @@ PARTS = {
     "contagion": "Contagion",
     "rules": "The five rules, and importance",
     "page": "The report's page",
+    "reading": "Reading",
     "scale": "Start-up and scale",
 }
 

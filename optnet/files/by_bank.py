@@ -9,7 +9,7 @@ import numpy as np
 from optnet.data.account import Unit
 from optnet.errors import listing
 from optnet.files.amounts import cell_unit
-from optnet.files.labels import positions
+from optnet.files.labels import alike, positions
 from optnet.files.options import Layout
 from optnet.files.roles import assign, leave_out_spare, with_key
 from optnet.files.selection import FILTER, PERIOD, one_period, select, with_periods
@@ -18,6 +18,7 @@ from optnet.files.words import AGGREGATE, NEVER_A_BANK, SUBTOTAL, SYNONYMS
 from optnet.sheets.numbers import is_number
 from optnet.sheets.pivot import widen
 from optnet.sheets.sheet import Column, Sheet
+from optnet.sheets.typed import as_floats
 from optnet.sheets.units import unit_alone, unit_of
 
 DESCRIBING = ("bank", "name", "country", "unit", "scale")
@@ -57,11 +58,12 @@ def widened(sheet: Sheet, figure: str) -> Sheet:
     carried = sheet.playing("name", "country", "scale", PERIOD, FILTER)
     if any(len(x.factorized()[1]) > 1 for x in sheet.playing("scale")):
         raise sheet.error("its rows have several scales. Keep one with --where, or convert them.")
-    wide = widen(sheet, bank, asset, figures[0], carried, _units(sheet, figures[0]))
+    wide = widen(sheet, bank, asset, as_floats(figures[0]), carried, _units(sheet, figures[0]))
     said = (
         f"each '{asset.header}' was read as a column, with its figures from '{figures[0].header}'."
     )
-    return wide.noting(said, quiet=True)
+    items = wide.header[1 + len(carried) :]
+    return wide.noting(said, quiet=True).noting(*alike(items, "items"))
 
 
 def only_banks(sheet: Sheet, roster: Roster) -> Sheet:

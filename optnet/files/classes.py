@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -128,35 +129,41 @@ def _refuse_periods_side_by_side(sheet: Sheet) -> None:
 
 def with_doubts(sheet: Sheet) -> Sheet:
     """A notice for each column that was kept, though its header or its figures are suspect."""
-    columns = sheet.playing(CLASS)[:_MOST_COMPARED]
-    for column in columns if len(columns) > 1 else ():
-        others = [other for other in columns if other is not column]
-        if doubt := next(_doubts(column, others), None):
+    words = {x: words_of(without_unit(x.header)) for x in sheet.playing(CLASS)[:_MOST_COMPARED]}
+    for column in words if len(words) > 1 else ():
+        others = [other for other in words if other is not column]
+        doubts = itertools.chain(_own_doubts(column, others), _overlaps(column, others, words))
+        if doubt := next(doubts, None):
             remedy = name_the_classes(sheet, [column]).replace("Name", "If it is none, name", 1)
             sheet = sheet.noting(f"'{column.header}' was read as a class, but {doubt}. {remedy}")
     return sheet
 
 
-def _doubts(column: Column, others: Sequence[Column]) -> Iterator[str]:
-    values, words = column.values, words_of(without_unit(column.header))
+def _own_doubts(column: Column, others: Sequence[Column]) -> Iterator[str]:
+    values = column.values
     if DOUBTFUL.search(" ".join(words_of(column.header))) or column.header.startswith(("-", "–")):
         yield "its header suggests that it is no external asset, or is part of another"
-    if values.size < 3 or not values.any():
+    if values.size < 3 or not values.any() or ASSET_WORDS.search(column.key):
         return
-    if not ASSET_WORDS.search(column.key):
-        if values[0] <= 1 and (np.diff(values) == 1).all():
-            yield "it counts the rows"
-        if (values == values[0]).all() and any(np.ptp(x.values) > 0 for x in others):
-            yield "it is the same for every bank, as a date or a code would be"
-        if np.isin(values, (0, 1)).all() and any(x.values.max() > 100 for x in others):
-            yield "it holds only 0 and 1, as a flag would"
-    for other in others:
-        stem = words_of(without_unit(other.header))
-        if np.array_equal(values, other.values):
+    if values[0] <= 1 and np.array_equal(values, values[0] + np.arange(values.size)):
+        yield "it counts the rows"
+    if (values == values[0]).all() and any((x.values != x.values[0]).any() for x in others):
+        yield "it is the same for every bank, as a date or a code would be"
+    if np.isin(values, (0, 1)).all() and any(x.values.max() > 100 for x in others):
+        yield "it holds only 0 and 1, as a flag would"
+
+
+def _overlaps(
+    column: Column, others: Sequence[Column], words: dict[Column, list[str]]
+) -> Iterator[str]:
+    values, own, named_total = column.values, words[column], is_total(column.header)
+    gross = [word.replace("net", "gross") for word in own] if "net" in own else None
+    for other in others if values.size > 2 and values.any() else ():
+        stem = words[other]
+        if values[0] == other.values[0] and np.array_equal(values, other.values):
             yield f"it repeats '{other.header}'"
-        if len(stem) < len(words) and words[: len(stem)] == stem and (values <= other.values).all():
+        extends = len(stem) < len(own) and own[: len(stem)] == stem
+        if (extends or stem == gross) and (values <= other.values).all():
             yield f"it may be part of '{other.header}'"
-        if "net" in words and stem == [word.replace("net", "gross") for word in words]:
-            yield f"it may be part of '{other.header}'"
-        if is_total(column.header) and not is_total(other.header) and (values > other.values).all():
+        if named_total and not is_total(other.header) and (values > other.values).all():
             yield f"it is named as a total, and may include '{other.header}'"

@@ -58,6 +58,8 @@ def from_graphml(content: Content, kind: str, banks: Sequence[str]) -> pd.DataFr
 def from_json(content: Content) -> pd.DataFrame | FactoredNetwork:
     try:
         stored = json.loads(content.data)
+        if not isinstance(stored, dict) or not ("edges" in stored or "x" in stored):
+            raise ValueError("it lists no links. A certificate is for `optnet check`")
         if stored["format"] != FORMAT:
             raise ValueError(f"its format is {stored['format']!r}, so it needs a newer optnet")
         banks = [str(bank) for bank in stored["banks"]]
@@ -65,8 +67,9 @@ def from_json(content: Content) -> pd.DataFrame | FactoredNetwork:
             return _listing(banks, [(i, j, amount) for i, j, amount in stored["edges"]])
         frame = pd.DataFrame({"bank": banks, "x": stored["x"], "y": stored["y"]})
     except (ValueError, LookupError, TypeError, RecursionError) as error:
+        why = f"it has no {error}" if isinstance(error, KeyError) else error
         source = content.origin.source
-        raise InputError(f"{source} is not a network that optnet wrote: {error}.") from None
+        raise InputError(f"{source} is not a network that optnet wrote: {why}.") from None
     sheet = from_frame(frame, content.origin)
     key = sheet.columns[0]
     sheet = with_numbers(sheet, sheet.columns[1:], key.text).faulting(label_faults(key, "bank"))

@@ -9,9 +9,10 @@ from optnet.data.arrays import Indices
 from optnet.errors import listing
 from optnet.files.roles import did_you_mean
 from optnet.sheets.sheet import Column, Fault
-from optnet.sheets.words import folded, tidy
+from optnet.sheets.words import folded, loose, tidy
 
 _CODED = re.compile(r"([A-Z0-9]{2,3}): .+")
+_MOST_COMPARED = 20_000
 
 
 def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "") -> list[Fault]:
@@ -29,6 +30,16 @@ def label_faults(column: Column, what: str, unique: bool = True, remedy: str = "
             also = f"{what} {label[:60]} is also in row {first[key]}. Keep one row.{remedy}"
             faults.append(Fault(row, also))
     return faults
+
+
+def alike(labels: Sequence[str], what: str) -> list[str]:
+    """A notice for labels that differ only in case or punctuation, and so may be one."""
+    first: dict[str, str] = {}
+    pairs = ((first.setdefault(loose(x) or x, x), x) for x in labels[:_MOST_COMPARED])
+    slips = [(x, y) for x, y in pairs if x != y and not any(map(str.isdigit, x))]
+    return [
+        f"'{x}' and '{y}' were read as two {what}. If not, spell them alike." for x, y in slips[:5]
+    ]
 
 
 def positions(labels: Sequence[str], known: Sequence[str]) -> Indices:

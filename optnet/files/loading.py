@@ -91,6 +91,9 @@ def read_system(
     else:
         label, tables = _tables(source, reading)
         given = tables | given
+        reading.passed_over = {
+            x: kind for x, kind in reading.passed_over.items() if kind not in given
+        }
         system = assemble(label, given, reading, needs_equity)
     if "shock" in given and system.holdings:
         shock = read_shock(given["shock"], system.banks, system.holdings, reading)

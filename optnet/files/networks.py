@@ -14,7 +14,7 @@ from optnet.files.bare import with_labels
 from optnet.files.context import Reading
 from optnet.files.edges import ROLES, WEIGHTS, Listed, read_edges
 from optnet.files.graphs import as_table, from_graphml, from_json
-from optnet.files.labels import match, positions, unknown_faults
+from optnet.files.labels import alike, match, positions, unknown_faults
 from optnet.files.matrix import read_matrix
 from optnet.files.roles import assign, quoted
 from optnet.sheets.content import Content
@@ -62,7 +62,7 @@ def read_cells(source: object, kind: str, reading: Reading, banks: Banks | None 
     names = banks or _distinct(listed.labels)
     sheet, found = _among(listed, names, kind, list(reading.left_out))
     if not banks:
-        sheet = sheet.noting(*_alike(names))
+        sheet = sheet.noting(*alike(names, "banks"))
     lender, borrower = found[listed.cells.lender], found[listed.cells.borrower]
     inside = (lender >= 0) & (borrower >= 0)
     cells, rows = Cells(lender, borrower, listed.cells.amount).take(inside), listed.rows[inside]
@@ -112,15 +112,6 @@ def _distinct(labels: list[str]) -> Banks:
     for label in labels:
         first.setdefault(tidy(label), label)
     return tuple(label for label in first.values() if label)
-
-
-def _alike(banks: Banks) -> list[str]:
-    """With no banks table to settle it, 'b' may be a slip for 'B'."""
-    first: dict[str, str] = {}
-    pairs = [(first[x.casefold()], x) for x in banks if first.setdefault(x.casefold(), x) != x]
-    return [
-        f"'{x}' and '{y}' were read as two banks. If not, spell them alike." for x, y in pairs[:5]
-    ]
 
 
 def _among(listed: Listed, banks: Banks, kind: str, left_out: list[str]) -> tuple[Sheet, Indices]:

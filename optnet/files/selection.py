@@ -96,7 +96,8 @@ def one_period(sheet: Sheet, keys: Sequence[Column]) -> Sheet:
     varying = [column for column in sheet.playing(PERIOD) if len(column.factorized()[1]) > 1]
     if varying and _has_several(sheet, keys, varying):
         raise sheet.error(_several(varying, "periods"))
-    if repeats >= sheet.size / 4 and (telling := _telling_apart(sheet, entries)):
+    labelled = all(any(key.factorized()[1]) for key in keys)
+    if labelled and repeats >= sheet.size / 4 and (telling := _telling_apart(sheet, entries)):
         raise sheet.error(_if_long(sheet, keys, telling) or _several(telling, "sets of rows"))
     for column in varying:
         dates = listing(sorted(column.factorized()[1]))

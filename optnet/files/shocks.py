@@ -15,7 +15,7 @@ from optnet.data.shock import Shock
 from optnet.data.system import Holdings
 from optnet.errors import InputError, counted, listing
 from optnet.files.by_bank import Roster
-from optnet.files.context import Reading
+from optnet.files.context import Reading, in_full
 from optnet.files.shock_table import ABOVE_ONE, Classes, read_declines, read_impacts
 from optnet.sheets.numbers import readings
 
@@ -96,6 +96,11 @@ def _as_table(source: object, holdings: Holdings, kind: str, column: str) -> tup
             raise InputError(f"Cannot read the {kind} '{source}'. Write it as CLASS=5%,OTHER=2%.")
         pairs = [(name.strip(), single_number(x)) for name, x in _ASSIGNMENT.findall(source)]
         return pd.DataFrame(pairs, columns=["asset", column]), source
+    if isinstance(source, str) and not os.path.exists(in_full(Path(source)) if source else ""):  # noqa: PTH110
+        raise InputError(
+            f"Cannot read the {kind} '{source}': it is no number, and no such file exists. Give "
+            "one such as 0.03 or 3%, or CLASS=3%, or a table's path."
+        )
     if isinstance(source, str | os.PathLike):
         return source, f"from {Path(source).name}"
     if isinstance(source, np.ndarray | list | tuple):

@@ -180,10 +180,8 @@ NEVER_A_BANK = re.compile(
 AGGREGATE = re.compile(
     rf"(?m)^(?:\w\w: )?(?:{_SIDE}(?:{_TOTAL}){_GAP}{_SIDE}|{_GROUPS})[ :*]*(?:\(.*\))?$"
 )
-SUBTOTAL = re.compile(
-    rf"(?m)^(?!.*\b(?:bank|banco|banca|banque|credit union)\b)(?:(?:{_TOTAL})\b.*|"
-    r".*\b(?:{_TOTAL}))$"
-)
+_OF_A_BANK = r"\b(?:bank|banco|banca|banque|credit union)\b"
+SUBTOTAL = re.compile(rf"(?m)^(?!.*{_OF_A_BANK})(?:(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL}))$")
 
 _OF_WHICH = (
     r"(?:of|among)[ -]?which|o/w|thereof|davon|darunter|hiervon|dont|di cui|waarvan|varav|heraf|"

@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from optnet.errors import InputError
 from optnet.sheets import limits
@@ -27,6 +28,7 @@ _FORMS = {
     "GraphML": rb"(?s)(\xef\xbb\xbf)?\s*(<[?!].{0,1500})?<graphml\b",
     "JSON": rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"',
 }
+_CHUNK_BYTES = 2**20
 _SAVE = "Save the table as CSV."
 # What each is, and how to get a table out of it.
 _NOT_READ = {
@@ -74,11 +76,13 @@ class Content:
 
 
 def read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, where one table is needed. Give that table's file.")
     try:
         with path.open("rb") as stream:
             limits.require_bytes(path.stat().st_size, str(path))
             # A pipe has no size to ask for, so the read is bounded too.
-            data = stream.read(limits.MAX_FILE_BYTES + 1)
+            data = _bounded(stream)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     limits.require_bytes(len(data), str(path))
@@ -105,10 +109,18 @@ def member(archive: Content, name: str) -> Content:
         limits.require_bytes(opened.getinfo(name).file_size, origin.source, unpacked=True)
         try:
             with opened.open(name) as stream:
-                data = stream.read(limits.MAX_FILE_BYTES)
+                data = _bounded(stream)
         except DAMAGED as error:
             raise _damaged(origin, "zip", error) from None
     return _identified(data, origin)
+
+
+def _bounded(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
+    """All of a stream, or enough to pass the limit. One large read would reserve that much."""
+    whole = io.BytesIO()
+    while whole.tell() <= limits.MAX_FILE_BYTES and (chunk := stream.read(_CHUNK_BYTES)):
+        whole.write(chunk)
+    return whole.getvalue()
 
 
 def _identified(data: bytes, origin: Origin) -> Content:
@@ -139,7 +151,7 @@ def _decompressed(data: bytes, form: str, origin: Origin) -> bytes:
         stream = bz2.BZ2File(packed) if form == "bzip2" else lzma.LZMAFile(packed)  # noqa: SIM115
     try:
         with stream:
-            data = stream.read(limits.MAX_FILE_BYTES + 1)
+            data = _bounded(stream)
     except DAMAGED as error:
         raise _damaged(origin, form, error) from None
     limits.require_bytes(len(data), origin.source, unpacked=True)

@@ -146,10 +146,19 @@ def _long_and_even(text: str, delimiter: str, source: str) -> _Split | None:
     if len(frame) != lines:
         return None
     cells = frame.to_numpy()
-    if not text.isascii() or any(
-        space in text for space in " \t" if space != delimiter or '"' in text
-    ):
+    if _may_need_stripping(text, delimiter):
         cells = np.frompyfunc(str.strip, 1, 1)(cells)
     lengths = np.full(lines, width)
     lengths[: len(first)] = first
     return cells, lengths
+
+
+def _may_need_stripping(text: str, delimiter: str) -> bool:
+    """The parser has skipped the spaces at the start of each cell that is not in quotes."""
+    if not text.isascii() or text.endswith(" "):
+        return True
+    if "\t" in text and (delimiter != "\t" or '"' in text):
+        return True
+    edges = [f" {delimiter}", " \n", " \r"] if delimiter != " " else []
+    edges += [' "', '" '] if '"' in text else []
+    return " " in text and any(edge in text for edge in edges)

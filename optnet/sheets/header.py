@@ -20,7 +20,7 @@ ROW_NUMBERS = "row numbers"
 
 _NOTE = re.compile(
     r"[#*†¹²]|//|\(?\d\)|(notes?|sources?|nb|quelle|generated|exported|end of|page \d)\b"
-    r"|.*:\s|(\S+\s+){3,}\S*[a-z]{3}\.$|\(\d+ rows|---",
+    r"|.*:\s|(\S+\s+){3,}\S*[a-z]{3}\.$|\(\d+ rows|---|```",
     re.IGNORECASE,
 )
 _COUNTER = frozenset({"x", "x1", "1", "index", "no", "nr", "row", "n", "rownames", "level0"})
@@ -177,7 +177,7 @@ def _lift_second_header(sheet: Sheet) -> Sheet:
     ]
     over_figures = [text for text, column in worded if _has_number(column.cells[1:20].tolist())]
     units = over_figures and all(unit_alone(text) != Unit() for text in over_figures)
-    unlabelled = worded and sheet.header[0] and not first[0]
+    unlabelled = not first[0] and (sheet.header[0] if worded else "-" in first)
     if not (units or unlabelled or len(set(over_figures)) == len(over_figures) > 1):
         return sheet
     row = sheet.columns[0].rows[0]

@@ -16,6 +16,8 @@ _PARTS = re.compile(
 )
 _SHIFTS = {None: 0, "%": 2, "bp": 4, "bps": 4}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\u02bc": "'", "\u00a0": " ", "\u202f": " "})
+# East Asian text has digits and signs of full width.
+_PLAIN |= {ord(x) + 0xFEE0: x for x in "0123456789.,+-%"}
 _BODY = {
     mark: re.compile(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{group}'\s])"

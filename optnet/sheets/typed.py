@@ -1,10 +1,12 @@
 """From columns of cells to columns of numbers, under one decimal mark for the whole table."""
 
+import io
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from optnet.data.account import Unit
 from optnet.data.arrays import Floats, Indices, Mask, decimals, exactly
@@ -17,7 +19,8 @@ from optnet.sheets.units import CURRENCIES, unit_alone, unit_of
 Owner = Callable[[int], str]
 
 _PLAIN = b"0123456789\n.,+-eE"
-_HUGE_EXPONENT = re.compile(r"[eE][-+]?\d{3}")
+_HUGE_EXPONENT = re.compile(rb"[eE][-+]?\d{3}")
+_MANY, _EXACT_DIGITS = 10_000, 15
 # A mark that cannot be one of thousands, by the digits after it or by those before it.
 _DECISIVE = re.compile(
     r"(?m)[.,](?:(?!\d{3}$)|(?<=\d{4}.)|(?<![1-9].)(?<![1-9]\d.)(?<![1-9]\d\d.))"
@@ -79,6 +82,18 @@ def amounts(sheet: Sheet, column: Column, percent: bool = False) -> Floats:
     return typed.checked().columns[0].values
 
 
+def as_floats(column: Column) -> Column:
+    """The column with floats for its texts, if they are plain and can be read in only one way.
+
+    A long table is far quicker to read in the file's order, before it is made wide.
+    """
+    if column.cells.dtype != object:
+        return column
+    part = _written(column)
+    doubtful = part.mark is None or any(not _DECISIVE.search(text) for text in part.samples)
+    return column if doubtful else replace(column, cells=part.values)
+
+
 def cell_faults(column: Column, wrong: Mask, owner: Owner, why: str) -> list[Fault]:
     """A fault for each marked cell."""
     faults = []
@@ -127,11 +142,11 @@ def _plain(values: Floats, where: Indices, texts: list[str]) -> _Written | None:
     """The quick way through a long column, if Python's own `float` can read all of it."""
     try:
         lines = "\n".join(texts)
-        if not _is_plain(lines):
+        data = lines.encode("ascii")
+        if not _is_plain(data) or (longest := _longest_line(data)) > numbers.MAX_DIGITS:
             return None
-        pointed = [text.replace(",", ".") for text in texts] if "," in lines else texts
         # Adding zero makes minus zero plain zero.
-        values[where] = np.fromiter(map(float, pointed), float, len(texts)) + 0.0
+        values[where] = _parsed(data.replace(b",", b"."), len(texts), longest) + 0.0
     except (TypeError, ValueError):
         return None
     mark = "," if "," in lines else "." if "." in lines else ""
@@ -141,15 +156,31 @@ def _plain(values: Floats, where: Indices, texts: list[str]) -> _Written | None:
     return _Written(values, where, texts, mark, [texts[lines.count("\n", 0, at)]])
 
 
-def _is_plain(lines: str) -> bool:
-    """Whether there are only digits, signs and one kind of mark, all within the limits."""
-    data = lines.encode("ascii")
+def _is_plain(data: bytes) -> bool:
+    """Whether there are only digits, signs, small exponents and one kind of mark."""
     if data.translate(None, _PLAIN) or (b"," in data and b"." in data):
         return False
-    if (b"e" in data or b"E" in data) and _HUGE_EXPONENT.search(lines):
-        return False
+    return not ((b"e" in data or b"E" in data) and _HUGE_EXPONENT.search(data))
+
+
+def _longest_line(data: bytes) -> int:
     ends = np.flatnonzero(np.frombuffer(b"\n" + data + b"\n", np.uint8) == ord("\n"))
-    return bool(np.diff(ends).max() <= numbers.MAX_DIGITS + 1)
+    return int(np.diff(ends).max()) - 1
+
+
+def _parsed(data: bytes, count: int, longest: int) -> Floats:
+    """The float nearest to each of `count` lines.
+
+    pandas' parser is ten times as quick as `float`. Up to 15 digits it is as exact, for it then
+    divides one whole number that a float can hold by another.
+    """
+    if count and data.count(b"\n") != count - 1:
+        raise ValueError("a cell holds several lines")
+    if count < _MANY or longest > _EXACT_DIGITS or b"e" in data or b"E" in data:
+        return np.fromiter(map(float, data.split(b"\n")), float, count)
+    lines = io.BytesIO(data + b"\n")
+    frame = pd.read_csv(lines, header=None, dtype=float, na_filter=False, skip_blank_lines=False)
+    return frame.to_numpy().ravel()
 
 
 def _under(mark: str, part: _Written, read: dict[str, Readings]) -> tuple[Floats, Mask, Mask]:

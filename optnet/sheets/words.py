@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from optnet.sheets.units import without_unit
 
@@ -32,6 +33,7 @@ def words_of(label: str) -> list[str]:
     return [loose(word) for word in re.findall(r"[^\W_]+", spaced)]
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """What a header is recognised by: 'equity' for 'Equity (EUR m)', and 'freq' for SDMX's
     'FREQ:Frequency'.

@@ -270,6 +270,8 @@ def test_units_are_converted_exactly(header):
         {"banks": BANKS.replace(" / ", " / (1),(2),(3) / ", 1)},
         {"banks": BANKS.replace(" / B", " / of which: branch,8,10 / B")},
         {"banks": f"{BANKS} / Total,215,320"},
+        {"banks": BANKS.replace(" / ", " / ,-,- / ", 1)},
+        {"banks": f"```csv / {BANKS} / ```".replace("80", "\uff18\uff10")},
         {"banks": BANKS.replace(" / C", " / DE Total,140,220 / C") + " / FR Total,70,90"},
         {"holdings": "bank,asset,amount / A,loans,900 / B,loans,880 / C,loans,910 / Total,,2690"},
         {
@@ -436,7 +438,7 @@ def test_a_file_in_the_folder_that_was_not_read_is_named():
     unread = [text for text in described().assumptions if "was not read" in text]
     assert len(unread) == 1
     assert re.match(r"known\.csv .* --known", unread[0])
-    assert "was not read" not in str(described(known="known.csv").assumptions)
+    assert "was not read" not in str(optnet.describe(".", known="known.csv", shock=0).assumptions)
 
 
 def test_a_matrix_need_not_be_square():

@@ -242,6 +242,17 @@ def test_the_quick_parser_for_long_files_reads_as_the_other_does(load, monkeypat
     assert (quick.banks[6], quick.names[6]) == ("007", f'a{delimiter}"b"')
 
 
+def test_a_long_column_is_read_as_float_reads_it(load):
+    noise = random.Random(0)
+    texts = [f"{noise.uniform(0, 10 ** (n % 12)):.14f}"[:15] for n in range(12_000)]
+    rows = [f"b{at},{text},1" for at, text in enumerate(texts)]
+    table = "\n".join(["bank,equity,interbank_assets", *rows])
+    assert load(table.encode()).equity.tolist() == list(map(float, texts))
+    for last in ("1.2.3", "+", "", "-"):
+        with pytest.raises(optnet.InputError, match="row 12002: equity of z"):
+            load(f"{table}\nz,{last},1".encode())
+
+
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_any_bytes_give_a_system_or_an_input_error(load, suffix):
     noise, whole = random.Random(suffix), FORMATS[suffix]()
