@@ -1,11 +1,13 @@
 """Which banks fail in every network that fits the totals, and which in none."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from optnet import checker
+from optnet.bounds.conservation import Conservation, Conserved
 from optnet.bounds.equations import Bound, Equations
 from optnet.bounds.placement import LOWER, UPPER, Placement
 from optnet.bounds.stating import stated_bound
@@ -26,19 +28,14 @@ EXACT_BANKS = 50_000
 class Envelope:
     """A ceiling and a floor on each bank's value, which hold in every network.
 
-    `approached` is the side from which the case starts, and `enclosed` the other.
+    `approached` is the side from which the case starts. The other costs more, so it is found when
+    it is first asked for. `conserved` is what `conserving` adds.
     """
 
-    sweeps: Sweeps
+    equations: Equations
     approached: Shown
-
-    @cached_property
-    def enclosed(self) -> Shown:
-        return self.sweeps.enclose(self.approached)
-
-    @property
-    def equations(self) -> Equations:
-        return self.sweeps.equations
+    enclosed: Callable[[], Shown]
+    conserved: Conserved | None = None
 
     @property
     def economy(self) -> Economy:
@@ -50,18 +47,26 @@ class Envelope:
 
     @property
     def always(self) -> Mask:
-        return self._from(UPPER).failed
+        return self.conserved.always if self.conserved else self._from(UPPER).failed
 
     @property
     def never(self) -> Mask:
-        return ~self._from(LOWER).failed
+        return self.conserved.never if self.conserved else ~self._from(LOWER).failed
+
+    def conserving(self) -> "Envelope":
+        """With the further banks that conservation settles, and its bounds on the total loss."""
+        floor, ceiling = self.bound(LOWER), self.bound(UPPER)
+        if floor is None or ceiling is None:
+            return self
+        sums = Conservation(self.equations, floor.claims, ceiling.claims)
+        return replace(self, conserved=sums.conserved(self.always, self.never))
 
     def bound(self, side: int) -> Bound | None:
         """The ceiling or the floor. Banks that hold nothing but each other may have no floor."""
         return next(reversed(self._from(side).bounds), None)
 
     def _from(self, side: int) -> Shown:
-        return self.approached if (side == UPPER) == (self.case == "best") else self.enclosed
+        return self.approached if (side == UPPER) == (self.case == "best") else self.enclosed()
 
     def margins(self) -> tuple[Floats, Floats]:
         """The least and the most that each bank's `Step.margin` can be; NaN where unknown."""
@@ -69,7 +74,8 @@ class Envelope:
             self.equations.margin(bound) if bound else np.full(self.economy.size, np.nan)
             for bound in map(self.bound, (LOWER, UPPER))
         )
-        return np.where(self.never, np.maximum(low, 0), low), high
+        short = self.always & ~self.economy.forced
+        return np.where(self.never, np.fmax(low, 0), low), np.where(short, np.fmin(high, 0), high)
 
     @cached_property
     def verdict(self) -> checker.Verdict | None:
@@ -78,6 +84,7 @@ class Envelope:
 
     def certificate(self) -> Certificate:
         other_side = "floor" if self.case == "best" else "ceiling"
+        further = {"conservation": self.conserved.stated(self.economy)} if self.conserved else {}
         return {
             "format": FORMAT,
             "kind": "bounds",
@@ -86,7 +93,8 @@ class Envelope:
             "never_fail": ids(self.economy, self.never),
             **inputs(self.economy),
             "steps": [stated_bound(bound) for bound in self.approached.bounds],
-            other_side: next(map(stated_bound, self.enclosed.bounds), None),
+            other_side: next(map(stated_bound, self.enclosed().bounds), None),
+            **further,
         }
 
 
@@ -98,4 +106,5 @@ def envelope(economy: Economy, case: str = "best", ties: bool = True) -> Envelop
     require_choice("case", case, CASES)
     equations = Equations(economy, case, Placement.of(economy.system.totals))
     sweeps = Sweeps(equations, Ties(equations) if ties and economy.size <= EXACT_BANKS else None)
-    return Envelope(sweeps, sweeps.approach(sweeps.start()))
+    approached = sweeps.approach(sweeps.start())
+    return Envelope(equations, approached, cache(partial(sweeps.enclose, approached)))

@@ -10,6 +10,7 @@ from optnet.bounds.placement import LOWER, UPPER, Placement
 from optnet.contagion.step import Point
 from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.economy import Economy
+from optnet.data.rule import Line
 
 # Per term, more than a sum of floats and the balancing of the totals can be out by.
 _ROUNDING = 3e-14
@@ -69,7 +70,7 @@ class Equations:
 
     def error(self, bound: Bound) -> Floats:
         """More than any bank's assets at this bound can differ from the exact amount."""
-        return self._rounding * max(1.0, float(np.abs(bound.values).max()))
+        return self.rounding * max(1.0, float(np.abs(bound.values).max()))
 
     def margin(self, bound: Bound) -> Floats:
         """Each bank's distance above its threshold, as a share of its total assets."""
@@ -97,6 +98,18 @@ class Equations:
         return np.where(economy.forced, np.inf, edge)
 
     @cached_property
+    def lines(self) -> dict[bool, Line]:
+        """Each bank's line if it has failed (True), and if it has not."""
+        return {x: self.economy.line(np.full(self.economy.size, x)) for x in (False, True)}
+
+    def worth(self, claims: Floats, failed: Mask | None = None) -> Floats:
+        """The values that these claims give, with no care for rounding. It guides the search."""
+        failed = claims < self.edge if failed is None else failed
+        sound, in_default = ((x.base + x.slope * claims) / x.scale for x in self.lines.values())
+        values = np.where(failed, in_default, sound)
+        return values.clip(0, 1) if self.economy.rule.debt else values
+
+    @cached_property
     def limits(self) -> dict[int, float]:
         """For each side, one value that bounds every bank, whoever fails."""
         economy = self.economy
@@ -104,8 +117,8 @@ class Equations:
             return {LOWER: 0.0, UPPER: 1.0}
         # No bank keeps more of its value than the luckiest keeps of its external assets.
         holds = economy.external > 0
-        most = (economy.shocked + self._rounding)[holds] / economy.external[holds]
-        least = (economy.shocked - economy.cost - self._rounding)[holds] / economy.external[holds]
+        most = (economy.shocked + self.rounding)[holds] / economy.external[holds]
+        least = (economy.shocked - economy.cost - self.rounding)[holds] / economy.external[holds]
         return {LOWER: -np.inf if economy.cost[~holds].any() else least.min(), UPPER: most.max()}
 
     def clipped(self, values: Floats) -> Floats:
@@ -126,7 +139,8 @@ class Equations:
         return replace(bound, marginal=np.where(tight, np.arange(tight.size), bound.marginal))
 
     @cached_property
-    def _rounding(self) -> Floats:
+    def rounding(self) -> Floats:
+        """More than any bank's assets can be out by, while no value is beyond ±1."""
         economy, placement = self.economy, self.placement
         largest_terms = economy.total + economy.shocked + np.abs(economy.equity)
         summed = _ROUNDING * (economy.size + 100) * (largest_terms + placement.shut_out)

@@ -63,8 +63,11 @@ class Placement:
     def exposed_to(self, chosen: Mask) -> Mask:
         """The banks that have a loan to a chosen bank, or are free to make one."""
         borrowing = chosen & (self.borrow > 0)
-        open_to_it = borrowing.sum() - self._over_closed(borrowing[self.closed_borrower] * 1.0)
-        return (self.fixed_claims(chosen * 1.0) > 0) | ((self.lend > 0) & (open_to_it > 0))
+        open_to_it = borrowing.sum() - self._over_closed(
+            borrowing[self.closed_borrower].astype(float)
+        )
+        has_loan = self.fixed_claims(chosen.astype(float)) > 0
+        return np.asarray(has_loan | ((self.lend > 0) & (open_to_it > 0)))
 
     def place(self, values: Floats, side: int) -> Placed:
         """Each bank lends to the strongest banks open to it (`UPPER`), or to the weakest.

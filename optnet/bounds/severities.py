@@ -29,13 +29,13 @@ Found = TypeVar("Found", Equilibrium, Envelope)
 
 
 class Goal(NamedTuple):
-    """At least `count` of the banks `among` fail."""
+    """At least `failures` of the banks `among` fail."""
 
     among: Mask
-    count: int
+    failures: int
 
     def met_by(self, failed: Mask) -> bool:
-        return bool((failed & self.among).sum() >= self.count)
+        return bool((failed & self.among).sum() >= self.failures)
 
 
 @dataclass(frozen=True, eq=False)

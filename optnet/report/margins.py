@@ -97,8 +97,9 @@ def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margin
 
 
 def _of_bounds(result: Bounds) -> Margins:
-    envelope, banks, size = result._envelope, result.banks, len(result.system.banks)
-    seen = {"lowest": result._found.lowest[:size], "highest": result._found.highest[:size]}
+    envelope, banks = result.envelope, result.banks
+    lowest, highest = (margins[: len(banks)] for margins in result.found_margins)
+    seen = {"lowest": lowest, "highest": highest}
     scenario = scenario_name(result.system, envelope.economy.scenario, envelope.case)
     margins = Margins.of(result.system, scenario, "Extremes found", seen)
     return margins.within(envelope, banks["bank"].isin(result.depends).to_numpy())

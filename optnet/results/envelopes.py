@@ -17,20 +17,35 @@ def envelope_scope(bounds: Envelope) -> dict[str, object]:
 
 
 def envelope_counts(bounds: Envelope) -> str:
-    """Such as "5 fail in every network and 46 in none". With banks left open, these are floors."""
+    """Such as "5 of 51 banks fail in every one, and 46 survive in every one"."""
     economy = bounds.economy
     always, never = len(economy.ids(bounds.always)), len(economy.ids(bounds.never))
-    least = "" if always + never == len(economy.system.banks) else "at least "
-    return f"{least}{always:,} fail in every one and {least}{never:,} in none"
+    size = len(economy.system.banks)
+    if never == size:
+        return f"none of the {size:,} banks fails in any"
+    if always == size:
+        return f"all {size:,} banks fail in every one"
+    # With banks left open, a count is only as many as have been shown.
+    least = "" if always + never == size else "at least "
+    fail = f"{least}{always:,} of {size:,} banks {'fails' if always == 1 else 'fail'} in every one"
+    survive = f"{least}{never:,} {'survives' if never == 1 else 'survive'} in every one"
+    if not always:
+        fail = f"none of the {size:,} banks is shown to fail in every one"
+    if not never:
+        survive = "none is shown to survive in every one"
+    return f"{fail}, and {survive}"
+
+
+def envelope_setting(bounds: Envelope) -> str:
+    system, scenario = bounds.economy.system, bounds.economy.scenario
+    return (
+        f"all networks that fit {totals_words(system.totals)}, in the {bounds.case} case "
+        f"{scenario_words(system, scenario)}"
+    )
 
 
 def envelope_claim(bounds: Envelope) -> Claim:
-    system, scenario = bounds.economy.system, bounds.economy.scenario
-    fact = (
-        f"Over all networks that fit {totals_words(system.totals)}, in the {bounds.case} case "
-        f"{scenario_words(system, scenario)}, of {len(system.banks):,} banks "
-        f"{envelope_counts(bounds)}"
-    )
+    fact = f"Over {envelope_setting(bounds)}, {envelope_counts(bounds)}"
     return Claim(fact, envelope_scope(bounds), envelope_ground(bounds))
 
 

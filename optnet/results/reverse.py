@@ -105,7 +105,9 @@ class Reverse(Result):
     def claims(self) -> list[Claim]:
         ground: Ground = "certificate" if self.certified else "floats"
         scenario, case = self.scenario, self.case
-        setting = f"In the {case} case {scenario_words(self.system, scenario)}"
+        setting = (
+            f"For {self.system.label}, in the {case} case {scenario_words(self.system, scenario)}"
+        )
         scope = scenario_scope(self.system, scenario) | {"case": case}
         scope |= {"failures": self.failures, "bank": self.bank}
 
@@ -118,36 +120,44 @@ class Reverse(Result):
         return [replace(x, fact=f"{setting}, {x.fact}", scope={**scope, **x.scope}) for x in claims]
 
     @property
-    def _goal(self) -> str:
-        """To follow "has"."""
+    def _goal(self) -> tuple[str, str]:
+        """The goal in words, met and not met."""
         if self.bank is not None:
-            return f"{self.system.title(self.bank)} fail"
-        return "a failure" if self.failures == 1 else f"{self.failures:,} or more failures"
+            name = self.system.title(self.bank)
+            return f"{name} fails", f"{name} survives"
+        if self.failures == 1:
+            return "some bank fails", "all banks survive"
+        return f"at least {self.failures:,} banks fail", f"fewer than {self.failures:,} banks fail"
 
     def _on_network(self) -> str:
-        network, before = network_words(self.method, self._economy), self._found.on_network.before
+        met, unmet = self._goal
+        on, before = (
+            f"on {network_words(self.method, self._economy)}",
+            self._found.on_network.before,
+        )
         if self.severity is None:
-            return f"there is no multiple of the shock at which {network} has {self._goal}"
+            return f"{on}, {unmet} at any multiple of the shock"
         if before is None:
-            return f"{network} has {self._goal} with no shock at all"
+            return f"{on}, {met} with no shock at all"
         who = ""
         if self.bank is None:
             who = f" ({listing(map(self.system.title, self.failed or ()), 3)})"
         return (
-            f"{network} has {self._goal}{who} at {_times(self.severity)}, "
+            f"{on}, {met}{who} at {_times(self.severity)}, "
             f"but not at {_short(before.economy.scenario.severity)}"
         )
 
     def _over_all(self) -> str | None:
-        network = f"network that fits {totals_words(self.system.totals)} has {self._goal}"
+        met, unmet = self._goal
+        every = f"in every network that fits {totals_words(self.system.totals)}"
         if self.earliest is None:
-            return f"no {network} at any multiple of the shock"
+            return f"{every}, {unmet} at any multiple of the shock"
         if self._found.possibly.before is None:
-            return None if self.latest is None else f"every {network} at {_times(self.latest)}"
-        too_mild = f"no {network} at up to {_times(self.earliest)}"
+            return None if self.latest is None else f"{every}, {met} by {_times(self.latest)}"
+        too_mild = f"{every}, {unmet} at up to {_times(self.earliest)}"
         if self.latest is None:
             return too_mild
-        return f"{too_mild}, and every one has at {_short(self.latest)}"
+        return f"{too_mild}, and {met} by {_short(self.latest)}"
 
     @property
     def conclusion(self) -> str:

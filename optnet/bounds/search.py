@@ -1,0 +1,164 @@
+"""Looking for networks in which a given bank fails, or survives. See models/bounds.md."""
+
+import time
+from typing import Literal
+
+import numpy as np
+
+from optnet.bounds.guide import Guide, Outcome
+from optnet.bounds.layout import divisible, solved_flow, sorted_flow
+from optnet.bounds.openings import Opening, Openings
+from optnet.bounds.placement import LOWER, UPPER
+from optnet.bounds.rows import row_witnesses
+from optnet.bounds.witnesses import Witnesses
+from optnet.data.arrays import Floats
+from optnet.data.network import Cells, Network
+from optnet.data.transport import Flow
+from optnet.progress import announce
+from optnet.solvers.outcome import MILP_SOLVERS, Options
+
+Stopped = Literal["time limit", "interrupted", "no progress"]
+
+_ALTERNATIONS = 6
+_SHAKES = (0.03, 0.1, 0.3, 1)
+# Up to this many banks, a row witness is built and put to the cascade as soon as it is found.
+_CONFIRMED_AT_ONCE = 300
+_FEWEST_FOR_ROWS = 8
+# The transport LP is tried on these attempts at a bank, where it has few enough cells.
+_SOLVED_ATTEMPTS = (6, 18)
+_MOST_SOLVED_CELLS = 40_000
+# A bank is given up after this many attempts for each bank in the system.
+_ATTEMPTS_PER_BANK = 6
+
+
+class _TimeUp(Exception):
+    pass
+
+
+def search(
+    found: Witnesses, start: Network, options: Options, seed: int, deadline: float
+) -> Stopped | None:
+    """Add to `found` until no bank is undecided. Otherwise say why the search stopped."""
+    try:
+        found.consider(start)
+        if found.bounds.economy.system.totals.residual.lend:
+            _Search(found, options.among(MILP_SOLVERS), seed, deadline).run()
+    except KeyboardInterrupt:
+        return "interrupted"
+    except _TimeUp:
+        return "time limit" if found.undecided.any() else None
+    return "no progress" if found.undecided.any() else None
+
+
+class _Search:
+    """Each attempt pushes one bank's claims to one side: `LOWER` to fail it, `UPPER` to save it."""
+
+    def __init__(self, found: Witnesses, options: Options, seed: int, deadline: float):
+        self.found, self.options, self.deadline = found, options, deadline
+        self.guide, self.noise = Guide(found.bounds), np.random.default_rng(seed)
+        self.openings = Openings(self.guide, self.noise)
+        self.equations, self.size = self.guide.equations, self.guide.size
+        self.totals = found.bounds.economy.system.totals
+        self.residual = divisible(self.totals.residual)
+        self.attempts = {side: np.zeros(self.size, dtype=int) for side in (LOWER, UPPER)}
+        # By bank and side, the furthest that it has been pushed, and how to get there again.
+        self.records: dict[tuple[int | None, int], tuple[float, Opening]] = {}
+
+    def run(self) -> None:
+        """Push the whole system both ways, and then the banks that are still undecided."""
+        for attempt in range(3):
+            for side in (UPPER, LOWER):
+                self._attempt(None, side, attempt)
+        while targets := [(x, side) for side in (LOWER, UPPER) for x in self._next(side)]:
+            for bank, side in targets:
+                self.attempts[side][bank] += 1
+                self._attempt(bank, side, self.attempts[side][bank] - 1)
+
+    def _next(self, side: int) -> list[int]:
+        """One of the least tried banks. Its size is drawn evenly on a log scale, since the sinks
+        that are found for it serve all banks of about that size."""
+        attempts, lend = self.attempts[side], self.equations.placement.lent
+        banks = np.flatnonzero(
+            self.found.waiting(side) & (attempts < _ATTEMPTS_PER_BANK * self.size)
+        )
+        if not banks.size:
+            return []
+        banks = banks[attempts[banks] == attempts[banks].min()]
+        sizes = np.log(np.maximum(lend[banks], lend[lend > 0].min()))
+        return [int(banks[np.abs(sizes - self.noise.uniform(sizes.min(), sizes.max())).argmin()])]
+
+    def _opening(self, bank: int | None, side: int, attempt: int, shake: float) -> Opening:
+        """The three openings in turn, and every fourth time the best so far, shaken."""
+        if attempt % 4 == 3:
+            loans, values = self.records[bank, side][1]
+            return Opening(loans, self.openings.shaken(values, shake / 3))
+        openings = self.openings.sinks, self.openings.dominoes, self.openings.extremes
+        return openings[attempt % 4](bank, side, shake)
+
+    def _attempt(self, bank: int | None, side: int, attempt: int) -> None:
+        """In turn, lend by influence to the most extreme banks, and value anew."""
+        self._check_time()
+        shake = float(self.noise.choice(_SHAKES)) if attempt >= 3 else 0
+        first, values = self._opening(bank, side, attempt, shake)
+        jitter = self.noise.lognormal(0, shake / 2, self.size)
+        influence = 1 + side * values - (side * values).min()
+        if bank is not None:
+            influence[bank] = 2 * influence.max()
+
+        best: Flow = {}
+        for _ in range(_ALTERNATIONS):
+            flow = self._flow(influence, side * values, first, attempt)
+            network = self.residual.network(flow)
+            outcome = self.guide.outcome(network)
+            if self._is_record(bank, side, first, outcome):
+                best = flow
+            if self._looks_new(outcome):
+                self.found.consider(network)
+            if bank is not None and not self.found.waiting(side)[bank]:
+                break
+            self._check_time()
+            gain = self.guide.gain(outcome.claims, side, far=attempt % 8 in (2, 7))
+            influence, values = self.guide.influence(network, gain, bank) * jitter, outcome.values
+
+        if best and bank is None:
+            self.found.consider(self.residual.network(best))
+        if best:
+            self._harvest(best, bank, side)
+
+    def _flow(self, influence: Floats, appeal: Floats, first: Cells, attempt: int) -> Flow:
+        known, cells = self.totals.known, len(self.residual.lend) * len(self.residual.borrow)
+        if attempt in _SOLVED_ATTEMPTS and known.amount.size and cells <= _MOST_SOLVED_CELLS:
+            options = self.options.until(self.deadline)
+            return solved_flow(self.totals, self.residual, influence, appeal, options)
+        return sorted_flow(self.residual, influence, appeal, first)
+
+    def _is_record(self, bank: int | None, side: int, first: Cells, outcome: Outcome) -> bool:
+        reach = side * float(outcome.claims.sum() if bank is None else outcome.claims[bank])
+        if (bank, side) in self.records and reach <= self.records[bank, side][0]:
+            return False
+        self.records[bank, side] = reach, Opening(first, outcome.values)
+        return True
+
+    def _looks_new(self, outcome: Outcome) -> bool:
+        fails = outcome.claims < self.equations.edge
+        return bool(np.where(fails, self.found.waiting(LOWER), self.found.waiting(UPPER)).any())
+
+    def _harvest(self, flow: Flow, bank: int | None, side: int) -> None:
+        """Offer what this network gave one bank to each of the others that are waiting."""
+        found, freed = self.found, self.found.waiting(side)
+        if freed.sum() < _FEWEST_FOR_ROWS:
+            return
+        if bank is not None:
+            freed[bank] = True
+        rows, shown = row_witnesses(self.equations, self.residual, flow, freed, side)
+        for each in np.flatnonzero(shown & found.waiting(side)).tolist():
+            if self.size > _CONFIRMED_AT_ONCE:
+                found.keep_row(rows, each, side)
+            elif found.waiting(side)[each]:
+                self._check_time()
+                found.consider(rows.network(each))
+
+    def _check_time(self) -> None:
+        announce(f"Seeking witnesses: {self.found.undecided.sum():,} banks undecided")
+        if time.monotonic() > self.deadline:
+            raise _TimeUp
