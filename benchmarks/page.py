@@ -3,8 +3,6 @@
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -13,12 +11,7 @@ from playwright.sync_api import Browser, sync_playwright
 import optnet
 from benchmarks.measure import US_SHOCK, Row, Rows, timed
 
-
-@contextmanager
-def _chromium() -> Iterator[Browser]:
-    with sync_playwright() as driver:
-        program = shutil.which("chromium") or shutil.which("chromium-browser")
-        yield driver.chromium.launch(executable_path=program)
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 def _seconds_until_usable(browser: Browser, path: Path) -> float:
@@ -34,14 +27,18 @@ def _seconds_until_usable(browser: Browser, path: Path) -> float:
 
 
 def run(data: Path | None) -> Rows:
+    if not CHROMIUM:
+        yield Row("the report's page", "not measured: Chromium is not installed")
+        return
     systems = {"the demo": optnet.load()}
     if data:
         systems["us2007"] = optnet.load(data / "us2007", shock=US_SHOCK)
     for name, system in systems.items():
-        result = optnet.stress(system)
+        result = optnet.stress(system, time_limit=10)
         with tempfile.TemporaryDirectory() as folder:
             saving, path = timed(lambda result=result: optnet.save(result, folder))
-            with _chromium() as browser:
+            with sync_playwright() as driver:
+                browser = driver.chromium.launch(executable_path=CHROMIUM)
                 opening = median(_seconds_until_usable(browser, path) for _ in range(3))
             size = path.stat().st_size / 1e6
         yield Row(f"the report of `stress` on {name}, all files", f"{saving:.1f} s")

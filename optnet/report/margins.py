@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from optnet.bounds.envelope import Envelope
 from optnet.data.arrays import Floats, Indices, Mask
+from optnet.data.economy import Economy
 from optnet.data.system import System
 from optnet.proofs.claim import Ground
 from optnet.report.runs import Run, runs_of, scenario_name
@@ -27,6 +28,7 @@ class Margins:
 
     `seen` holds the margins on single networks, which are called `seen_name` together. Where the
     range over all networks is unknown, `ground` is None, the bounds are NaN and each fate is "".
+    The banks in `from_start` have failed whatever their margin.
     """
 
     system: System
@@ -37,6 +39,7 @@ class Margins:
     at_most: Floats
     fate: NDArray[np.str_]
     ground: Ground | None = None
+    from_start: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -57,6 +60,15 @@ class Margins:
             fate=np.where(depends & (fate[banks] == OPEN), DEPENDS, fate[banks]),
             ground=envelope_ground(envelope),
         )
+
+    def given(self, economy: Economy) -> "Margins":
+        """With the banks that `economy` fails from the start."""
+        return replace(self, from_start=economy.ids(economy.forced))
+
+    def titles(self, banks: Indices) -> list[str]:
+        """A dagger marks a bank that has failed from the start."""
+        ids, titles, marked = self.system.banks, self.system.titles, set(self.from_start)
+        return ["† " * (ids[bank] in marked) + titles[bank] for bank in banks]
 
     def largest(self, most: int) -> Indices:
         """The banks with the most equity."""
@@ -82,7 +94,8 @@ def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margin
             return [Margins.of(system, "after the fire sales", "Networks tried", seen)]
         case Equilibria():
             seen = {case: run.margin for case, run in zip(result.cases, runs, strict=True)}
-            return [Margins.of(system, f"on the {runs[0].method} network", "Equilibria", seen)]
+            margins = Margins.of(system, f"on the {runs[0].method} network", "Equilibria", seen)
+            return [margins.given(runs[0].economy)]
     every = result.envelopes if isinstance(result, Stress) else ()
     envelopes = {scenario_name(system, each.economy.scenario, each.case): each for each in every}
     found = []
@@ -92,7 +105,7 @@ def margins_of(result: Result, runs: Sequence[Run] | None = None) -> list[Margin
         if scenario in envelopes:
             failures = np.sum([run.failed for run in own], axis=0)
             margins = margins.within(envelopes[scenario], (failures > 0) & (failures < len(own)))
-        found.append(margins)
+        found.append(margins.given(own[0].economy))
     return found
 
 
@@ -101,5 +114,5 @@ def _of_bounds(result: Bounds) -> Margins:
     lowest, highest = (margins[: len(banks)] for margins in result.found_margins)
     seen = {"lowest": lowest, "highest": highest}
     scenario = scenario_name(result.system, envelope.economy.scenario, envelope.case)
-    margins = Margins.of(result.system, scenario, "Extremes found", seen)
+    margins = Margins.of(result.system, scenario, "Extremes found", seen).given(envelope.economy)
     return margins.within(envelope, banks["bank"].isin(result.depends).to_numpy())

@@ -31,6 +31,11 @@ def test_every_mark_lies_in_its_bar(three, study, rule):
         assert (margins.at_least - 1e-9 <= seen).all() and (seen <= margins.at_most + 1e-9).all()
 
 
+def test_a_bank_that_is_made_to_fail_is_marked(three):
+    ax = optnet.figures.distances(optnet.stress(three, "maxe", rule="furfine", fail="C"))
+    assert {tick.get_text() for tick in ax.get_yticklabels()} == {"A", "B", "† C"}
+
+
 def test_the_band_holds_the_failures_between_its_samples(three):
     result = optnet.reverse(three, rule="furfine", failures=3)
     ax = optnet.figures.failures_by_severity(result)

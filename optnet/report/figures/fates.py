@@ -35,8 +35,9 @@ def _one_figure(margins: Margins, title: str, ax: Axes | None) -> Axes:
     height = style.height_for(banks.size) + 0.3
     ax = style.canvas(ax, margins.system, f"{title}; {margins.scenario}", height, style.WIDE)
     draw_rows(ax, margins, banks, span(margins, banks))
-    style.name_rows(ax, (margins.system.titles[at] for at in banks), 19)
-    ax.set_xlabel("distance from failure, as a share of total assets")
+    style.name_rows(ax, margins.titles(banks), 19)
+    dagger = "; † has failed from the start" * bool(margins.from_start)
+    ax.set_xlabel(f"distance from failure, as a share of total assets{dagger}")
     return style.finish(ax, 3)
 
 
@@ -128,10 +129,10 @@ def _name_groups(ax: Axes, fates: NDArray[np.str_], ends: tuple[float, float], t
     since a bar can be too short to show its colour."""
     starts = np.flatnonzero(fates[1:] != fates[:-1]) + 1
     ax.hlines(starts + top, *ends, style.DARK, linewidth=0.5, linestyles=":")
-    for fate, middle in ((ALWAYS, ends[1] / 2), (NEVER, ends[0] / 2)):
+    sides = (ALWAYS, ends[1] / 2, "← always\nfail"), (NEVER, ends[0] / 2, "never\nfail →")
+    for fate, middle, words in sides:
         if (rows := np.flatnonzero(fates == fate)).size >= max(fates.size / 15, 2):
             place = middle, rows.mean() + top + 0.5
-            words = fate.replace(" ", "\n")
             ax.text(*place, words, ha="center", va="center", size=7.5, style="italic")
 
 

@@ -81,7 +81,7 @@ def _rows(
     ax.set(ylim=(room - 0.4, -0.6), yticks=[])
     _name_sides(ax)
     place = ax.get_yaxis_transform()
-    titles = [margins.system.titles[bank] for bank in banks]
+    titles = margins.titles(banks)
     for row, name in enumerate(names.fitted(titles, 72 * (_NAMES - 0.1) / _TYPE)):
         ax.text(-0.035, row, name, transform=place, ha="right", va="center", size=_TYPE)
     left = -_NAMES / (_WIDTH * ax.get_position().width)

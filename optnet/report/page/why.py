@@ -15,7 +15,7 @@ from optnet.report.page.partners import largest_loans
 from optnet.report.runs import Run
 
 _FEWEST_ROWS, _MOST_SHOWN, _MOST_WRITTEN = 8, 20, 150
-_NAMED_PER_ROUND = 20
+_NAMED_PER_ROUND = 30
 # A loss that ties with the buffer fails no bank, though rounding may put it just above.
 _CLEARLY = 1 + 1e-9
 

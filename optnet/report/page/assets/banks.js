@@ -38,11 +38,12 @@ function whyPart(bank, slot) {
   const rows = [
     ["On its own assets", amount(run.direct[slot])],
     ["On loans to banks", amount(run.passed[slot])],
+    ["Its whole loss", amount(Number((run.direct[slot] + run.passed[slot]).toPrecision(12)))],
     ["The buffer that it had", amount(run.buffer[slot])],
   ];
   return [
     ...titled("Where its loss came from", note(runName(run)), meter(own, passed)),
-    listing([], rows, ["The buffer that it had"]),
+    listing([], rows, ["Its whole loss"]),
     classes.length && listing(["Largest losses, by asset class", "loss"], classes),
     through.length && listing(["Largest losses, by borrower", "loss"], through),
   ];
