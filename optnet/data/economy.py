@@ -163,3 +163,11 @@ class Economy(Sheets):
 
     def __repr__(self) -> str:
         return f"<Economy of {self.system.label}, under {self.rule.words(self.system)}>"
+
+
+def require_economy(given: object) -> None:
+    if not isinstance(given, Economy):
+        raise InputError(
+            f"This needs an economy, not a {type(given).__name__}. Make one with "
+            "optnet.economy(system, network)."
+        )

@@ -6,8 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from optnet.data.arrays import Floats, Mask
-from optnet.data.economy import Economy
-from optnet.errors import InputError, require_choice
+from optnet.data.economy import Economy, require_economy
+from optnet.errors import require_choice
 from optnet.models.claims import EPSILON
 from optnet.models.debts import debts_model
 from optnet.models.shares import shares_model, value_range
@@ -29,10 +29,7 @@ def equilibrium_model(
     `lowest` and `highest` may bound the values in place of the tightest bounds. `slack` loosens
     every big-M.
     """
-    if not isinstance(economy, Economy):
-        raise InputError(
-            "This model needs an economy. Make one with optnet.economy(system, network)."
-        )
+    require_economy(economy)
     require_choice("case", case, ("best", "worst", "any"))
     if economy.rule.debt:
         model = debts_model(economy, case, scale, slack)

@@ -5,7 +5,7 @@ from typing import Any, cast
 import pandas as pd
 
 from optnet.contagion.cascade import engine_of
-from optnet.data.economy import Economy
+from optnet.data.economy import Economy, require_economy
 from optnet.data.network import Network
 from optnet.data.system import System
 from optnet.data.totals import TOLERANCE
@@ -54,6 +54,7 @@ def solved_equilibrium(model: Any, economy: Economy) -> pd.DataFrame:
     """
     from optnet.models.equilibrium import failed_in, values_in
 
+    require_economy(economy)
     if len(getattr(model, "value", ())) != economy.size:
         raise InputError("This is not an equilibrium model of that economy.")
     if all(variable.value is None for variable in model.value.values()):

@@ -40,8 +40,20 @@ def prepare_all(
     """Every scenario asked for, each with its job: a debt rule may need other totals."""
     chosen, rest = split(settings)
     wanted = scenarios(chosen | parameters)
-    job = Job.of(system, rest, time_limit)
-    fail = bank_ids(job.system, chosen.get("fail"), "fail")
+    return _with_jobs(wanted, Job.of(system, rest, time_limit), chosen.get("fail"))
+
+
+def prepare(
+    system: object, settings: Stressed, time_limit: float = TIME_LIMIT, **parameters: Values
+) -> tuple[Job, Scenario]:
+    """The job and the scenario of a study that takes one."""
+    chosen, rest = split(settings)
+    scenario = one_scenario(chosen | parameters)
+    return _with_jobs([scenario], Job.of(system, rest, time_limit), chosen.get("fail"))[0]
+
+
+def _with_jobs(wanted: list[Scenario], job: Job, failing: object) -> list[tuple[Job, Scenario]]:
+    fail = bank_ids(job.system, failing, "fail")
     if fail:
         job = replace(job, system=with_some_shock(job.system))
     job.system.balance_sheets()
@@ -54,14 +66,6 @@ def prepare_all(
                 job if admitted is job.system else replace(job, system=admitted)
             )
     return [(jobs[scenario.rule.debt], replace(scenario, fail=fail)) for scenario in wanted]
-
-
-def prepare(
-    system: object, settings: Stressed, time_limit: float = TIME_LIMIT, **parameters: Values
-) -> tuple[Job, Scenario]:
-    """The job and the scenario of a study that takes one."""
-    one_scenario(split(settings)[0] | parameters)
-    return prepare_all(system, settings, time_limit, **parameters)[0]
 
 
 def split(settings: Mapping[str, object]) -> tuple[dict[str, object], Settings]:
