@@ -98,7 +98,14 @@ def write_model(model: Any, path: Path) -> None:
         if scratch.suffix.lower() == ".mps":
             _write_mps(model, scratch)
         else:
-            model.write(str(scratch), format="lp", io_options={"symbolic_solver_labels": True})
+            _write_lp(model, scratch)
+
+
+def _write_lp(model: Any, path: Path) -> None:
+    from pyomo.repn.plugins.lp_writer import LPWriter
+
+    with path.open("w", encoding="utf-8", newline="\n") as stream:
+        LPWriter().write(model, stream, symbolic_solver_labels=True)
 
 
 def _write_mps(model: Any, path: Path) -> None:
