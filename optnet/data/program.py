@@ -1,12 +1,27 @@
 """A linear or mixed-integer program as arrays: what solvers are given, and model files hold."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import NDArray
 
 from optnet.data.arrays import Floats, Mask
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+class Rows(NamedTuple):
+    """A sparse matrix, in the attributes of SciPy's `csr_array`.
+
+    SciPy itself is avoided here: once any of it is loaded, Pyomo spends seconds loading the rest.
+    """
+
+    data: Floats
+    indices: NDArray[np.intp]
+    indptr: NDArray[np.intp]
+    shape: tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +33,7 @@ class Program:
     """
 
     cost: Floats
-    matrix: csr_array
+    matrix: "Rows | csr_array"
     row_lower: Floats
     row_upper: Floats
     lower: Floats
@@ -27,12 +42,26 @@ class Program:
     offset: float = 0.0
     maximise: bool = False
 
+    @property
+    def entry_rows(self) -> NDArray[np.intp]:
+        """The row of each of the matrix's entries."""
+        return np.repeat(np.arange(self.row_lower.size), np.diff(self.matrix.indptr))
+
+    def by_column(self) -> Rows:
+        """The matrix's transpose."""
+        columns, size = self.matrix.indices, self.cost.size
+        order = np.argsort(columns, kind="stable")
+        starts = np.append(0, np.cumsum(np.bincount(columns, minlength=size)))
+        shape = size, self.row_lower.size
+        return Rows(self.matrix.data[order], self.entry_rows[order], starts, shape)
+
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values + self.offset)
 
     def violation(self, values: Floats) -> float:
         """The most by which the values break a constraint, a bound or integrality."""
-        rows = self.matrix @ values
+        terms = self.matrix.data * values[self.matrix.indices]
+        rows = np.bincount(self.entry_rows, terms, minlength=self.row_lower.size)
         whole = values[self.integer]
         excesses = (
             self.row_lower - rows,
@@ -72,13 +101,15 @@ def linear_form(model: Any) -> LinearForm | None:
     if not all(terms.is_linear() for terms in sums):
         return None
 
-    # The objective is the last row. Columns are in the order in which their variables first appear.
+    # The objective is the last sum. Columns are in the order in which their variables first appear.
     variables = list({id(x): x for terms in sums for x in terms.linear_vars}.values())
-    rows = _coefficients(sums, variables)
+    objective = _coefficients(sums[-1:], variables)
+    cost = np.zeros(len(variables))
+    cost[objective.indices] = objective.data
     constants = np.array([terms.constant for terms in sums], dtype=float)
     program = Program(
-        cost=rows[[-1]].toarray().ravel(),
-        matrix=rows[:-1],
+        cost=cost,
+        matrix=_coefficients(sums[:-1], variables),
         row_lower=_limits([lower for lower, _, _ in sides], -np.inf) - constants[:-1],
         row_upper=_limits([upper for _, _, upper in sides], np.inf) - constants[:-1],
         lower=_limits([variable.lb for variable in variables], -np.inf),
@@ -90,12 +121,12 @@ def linear_form(model: Any) -> LinearForm | None:
     return LinearForm(program, variables, constraints, objectives[0])
 
 
-def _coefficients(sums: list[Any], variables: list[Any]) -> csr_array:
+def _coefficients(sums: list[Any], variables: list[Any]) -> Rows:
     column = {id(variable): at for at, variable in enumerate(variables)}
     values = np.array([x for terms in sums for x in terms.linear_coefs], dtype=float)
     columns = np.array([column[id(x)] for terms in sums for x in terms.linear_vars], dtype=np.intp)
     starts = np.cumsum([0, *(len(terms.linear_vars) for terms in sums)])
-    return csr_array((values, columns, starts), shape=(len(sums), len(variables)))
+    return Rows(values, columns, starts, (len(sums), len(variables)))
 
 
 def _limits(given: list[float | None], absent: float) -> Floats:

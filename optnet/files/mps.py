@@ -59,7 +59,7 @@ def _rows(program: Program, names: Names) -> Iterator[str]:
 
 def _columns(program: Program, names: Names) -> Iterator[str]:
     sign = -1 if program.maximise else 1
-    by_column = program.matrix.tocsc()
+    by_column = program.by_column()
     rows, values = by_column.indices.tolist(), by_column.data.tolist()
     yield "COLUMNS"
     for j, name in enumerate(names.columns):

@@ -77,7 +77,7 @@ def _model(program: Program) -> Any:
     model.col_cost_, model.offset_ = program.cost, program.offset
     model.col_lower_, model.col_upper_ = program.lower, program.upper
     model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
-    columns = program.matrix.tocsc()
+    columns = program.by_column()
     model.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     model.a_matrix_.start_ = columns.indptr.tolist()
     model.a_matrix_.index_ = columns.indices.tolist()

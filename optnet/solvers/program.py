@@ -68,7 +68,7 @@ def _ask(
         return Reply("failed", f"A coefficient of {largest:g} is too large for {solver}. {advice}")
     # Each solver has a module of its name, which is loaded only if it is used.
     solve = importlib.import_module(f"optnet.solvers.{solver}").solve
-    return watched(partial(solve, program, options, start), deadline, program.matrix.nnz)
+    return watched(partial(solve, program, options, start), deadline, program.matrix.data.size)
 
 
 def _without_variables(program: Program) -> Reply:
