@@ -17,12 +17,13 @@ from optnet import checker
 from optnet.checker import Json
 from optnet.contagion.cascade import equilibrium
 from optnet.data.arrays import exactly, rounding_to
+from optnet.data.capping import cap_assumed_liabilities
 from optnet.data.economy import Economy
 from optnet.data.fitting import exact_totals
 from optnet.data.network import Cells, FactoredNetwork, Network, SparseNetwork
 from optnet.data.rule import Scenario
 from optnet.data.system import System
-from optnet.data.totals import TOLERANCE
+from optnet.data.totals import TOLERANCE, Totals
 from optnet.errors import counted, listing
 from optnet.proofs.certificate import ids, inputs, stated_network, stated_totals
 from optnet.proofs.scope import totals_words
@@ -77,8 +78,7 @@ def relation(data: Json, system: System, scenario: Scenario, fail: tuple[str, ..
     if data.get("outside", []) not in ([], list(banks[len(system.banks) :])):
         raise Mismatch("its outside counterparty is a bank of the system")
     if data["kind"] == "links":
-        _require_totals(data, system)
-        return f"Its inputs are those of {system.label}: {totals_words(system.totals)}."
+        return f"Its inputs are those of {system.label}: {totals_words(_totals_of(data, system))}."
     if fail is not None and set(fail) != set(data.get("fail", [])):
         raise Mismatch(f"it makes {listing(data.get('fail', []))} fail, not {listing(fail)}")
 
@@ -175,6 +175,16 @@ def _require_equal(key: str, data: Json, expected: Json, exact: bool) -> None:
         allowed = 0 if exact or key == "equity" else abs(Fraction(ours)) / 10**15
         if abs(Fraction(theirs) - Fraction(ours)) > allowed:
             raise Mismatch(f"bank {bank} has {_WORDS.get(key, key)} of {theirs}, not {ours}")
+
+
+def _totals_of(data: Json, system: System) -> Totals:
+    """The system's totals, or those that a debt rule makes of them, whichever are stated."""
+    try:
+        _require_totals(data, system)
+    except Mismatch:
+        system = cap_assumed_liabilities(system)
+        _require_totals(data, system)
+    return system.totals
 
 
 def _require_totals(data: Json, system: System) -> None:

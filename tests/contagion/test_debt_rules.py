@@ -184,7 +184,9 @@ def test_assumed_liabilities_are_capped_at_a_banks_debts():
         run = optnet.cascade(banks, "maxe", rule="eisenberg-noe", shock="10%")
     assert list(run.network.borrowing) == pytest.approx([2, 4, 4, 4])
     assert "capped" in run.claims[0].scope["rebalanced"]
-    assert optnet.check(run.certificate(), banks, shock="10%").valid
+    stressed = optnet.stress(banks, "anan", rule="cross-holdings,furfine", shock="10%")
+    for proof in (run.certificate(), *stressed.certificates().values()):
+        assert optnet.check(proof, banks, shock="10%").valid
 
 
 @pytest.mark.parametrize(
