@@ -108,10 +108,6 @@ class Reconstruction(Result):
         islands = island_warnings(self.method, {"components": components(self.network)})
         return islands + ([EXTREME] if self.method.startswith("anan") else [])
 
-    @property
-    def passed(self) -> bool:
-        return self.details.get("verified") is not False
-
     def certificate(self) -> dict[str, object]:
         """The certificate of `certified_bound`, for `check`."""
         if not (certificate := self._built.estimate.certificate):

@@ -23,16 +23,16 @@ _SWEEPS_UNFORCED = 20
 
 
 def pack(
-    pool: Sequence[Block], price: float, sweeps: int, noise: np.random.Generator, deadline: float
+    pool: Sequence[Block], prices: Floats, sweeps: int, noise: np.random.Generator, deadline: float
 ) -> list[Block]:
     """Disjoint blocks of high total worth, the surest first.
 
-    A block is worth 1, less a `price` for each node: the part of a block that the node would
+    A block is worth 1, less the price of each node: the part of a block that the node would
     otherwise have made.
     """
-    padding = 1 + max(block[-1] for block in pool)
+    padding = prices.size
     table = _table(pool, padding)
-    worth = 1 - price * (table != padding).sum(axis=0)
+    worth = 1 - np.append(prices, 0)[table].sum(axis=0)
     appeal = _SHARPNESS * worth + noise.normal(0, _JITTER, len(pool))
     support = _support(table, appeal, padding, sweeps, deadline)
     packed, taken = [], set[int]()

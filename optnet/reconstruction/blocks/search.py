@@ -16,9 +16,11 @@ from optnet.data.totals import Totals
 from optnet.errors import counted
 from optnet.progress import announce
 from optnet.reconstruction.blocks.certificate import LinksCertificate
+from optnet.reconstruction.blocks.diving import Diver
 from optnet.reconstruction.blocks.milp import BlockMilp
+from optnet.reconstruction.blocks.pricing import Pricer
 from optnet.reconstruction.blocks.splitting import QUICK, Effort, Splitter
-from optnet.reconstruction.blocks.weights import Prover, most_by_sizes
+from optnet.reconstruction.blocks.weights import MOST_LP_NODES, Prover, most_by_sizes
 from optnet.reconstruction.recipe import Estimate, Recipe
 from optnet.solvers.outcome import MILP_SOLVERS, Outcome, whole_bound
 
@@ -54,7 +56,7 @@ def anan_blocks(totals: Totals, recipe: Recipe) -> Estimate:
         None if network.links == bound and stopped != "interrupted" else stopped,
         details,
         partial(replace(search.milp, listed=search.listed).model, search.best, certified),
-        LinksCertificate(totals, flow, search.prover.by_name(), certified),
+        LinksCertificate(totals, flow, search.pricer.by_name(search.prover.weights), certified),
     )
 
 
@@ -68,7 +70,9 @@ class Search:
         self.nodes = Nodes(totals.residual, self.stream)
         self.everyone = set(range(self.nodes.count))
         self.splitter = Splitter(self.nodes, self.stream, self.deadline)
-        self.prover = Prover(totals, self.nodes, self.deadline)
+        self.pricer = Pricer(totals, self.nodes, self.deadline)
+        self.prover = Prover(self.pricer)
+        self.diver = Diver(self.pricer, self.stream)
         self.best: list[Block] = [tuple(sorted(self.everyone))] if self.everyone else []
         # The blocks that a network can hold, and the most that their sizes leave room for.
         self.listed, self.listed_most = Pool(), self.nodes.count
@@ -88,8 +92,9 @@ class Search:
 
     @property
     def bound(self) -> int:
-        believed = self.solvers_bound <= self.links
-        return max(self.certified_bound, self.solvers_bound * believed)
+        """The block model's bound: from the sizes of its blocks, or from a solver."""
+        by_solver = self.solvers_bound if self.solvers_bound <= self.links else 0
+        return max(self.certified_bound, self.nodes.links(self.listed_most), by_solver)
 
     def run(self) -> None:
         self._dive(QUICK)
@@ -103,14 +108,20 @@ class Search:
 
     def _round(self, level: int) -> None:
         """Each level takes two or three times as long as the last, until its costs are capped."""
-        growth = 3 ** min(level, _TOP_LEVEL)
+        growth, repeats = 3 ** min(level, _TOP_LEVEL), 2 ** min(level, _TOP_LEVEL)
         effort = Effort(work=min(1e6 * growth, 3e7), sweeps=min(100 * growth, 3000))
         self._list(work=min(3e6 * growth, _MOST_WORK))
         if level:
             self._dive(effort)
-        for _ in range(8 * 2 ** min(level, _TOP_LEVEL)):
+        for _ in range(8 * repeats):
             self._rearrange(effort)
-        self._certify(min(5_000_000 * growth, checker.MAX_STEPS))
+        if self._open():
+            self._certify(min(5_000_000 * growth, checker.MAX_STEPS))
+        if level:
+            for _ in range(repeats // 2):
+                self._dive_on_lp()
+            for _ in range(8 * repeats):
+                self._repack(effort)
         if level or self.nodes.count < _LEAST_FOR_ALL_SIZES:
             self._solve(self._most_columns(level))
 
@@ -129,37 +140,51 @@ class Search:
         """Whether there is a gap, and time to close it."""
         return self.links > self.bound and time.monotonic() < self.deadline
 
-    def _may_gain(self) -> bool:
-        """Whether there is time, and neither a bound nor the list rules out one more block."""
-        return self._open() and len(self.best) < self.listed_most
-
     def _offer(self, split: list[Block]) -> None:
-        if len(split) > len(self.best):
+        """An equal split is taken too, since it leads somewhere else."""
+        if len(split) >= len(self.best):
             self.best = split
         announce(f"anan: {counted(self.links, 'link')}, and the bound is {self.bound:,}")
 
     def _dive(self, effort: Effort) -> None:
-        if self._may_gain():
+        if self._open():
             self._offer(self.splitter.split(self.everyone, self.listed, effort, keep=self._offer))
 
     def _rearrange(self, effort: Effort) -> None:
         """Merge the largest block with some others, and split them anew."""
-        if not self._may_gain():
+        if not self._open():
             return
+        merged, others = self._merge(12 * 2 ** self.stream.uniform(0, 3.5))
+        self._offer(self.splitter.split(merged, self.listed, effort.briefly()) + others)
+
+    def _dive_on_lp(self) -> None:
+        if self._open() and _LEAST_FOR_ALL_SIZES <= self.nodes.count <= MOST_LP_NODES:
+            packed = self.diver.dive(self.listed, hints=self.prover.columns)
+            self._offer(self._completed(packed, self.everyone))
+
+    def _repack(self, effort: Effort) -> None:
+        """Choose anew among the blocks that the LP has needed, or else among those listed."""
+        if self._open():
+            packed = self.splitter.repack(list(self.diver.columns) or self.listed.blocks, effort)
+            self._offer(self._completed(packed, self.everyone, effort))
+
+    def _merge(self, more: float) -> tuple[set[int], list[Block]]:
+        """The largest block with so many more nodes, large blocks' sooner; and the other blocks."""
         largest, *others = sorted(self.best, key=len, reverse=True)
-        self.stream.shuffle(others)
-        merged, wanted = set(largest), len(largest) + 12 * 2 ** self.stream.uniform(0, 3.5)
-        while others and len(merged) < wanted:
+        others.sort(key=lambda block: len(block) * self.stream.random())
+        merged = set(largest)
+        while others and len(merged) < len(largest) + more:
             merged.update(others.pop())
-        pieces = self.splitter.split(merged, self.listed, Effort(effort.work / 10, QUICK.sweeps))
-        # An equal split is taken too, since it leads somewhere else.
-        if len(pieces + others) >= len(self.best):
-            self.best = pieces + others
-            self._offer(self.best)
+        return merged, others
+
+    def _completed(self, packed: list[Block], whole: set[int], effort: Effort = QUICK) -> list[Block]:
+        """A split of `whole` that keeps as many of these disjoint blocks as it can."""
+        usable, rest = self.splitter.settle(packed, whole)
+        return usable + self.splitter.split(rest, self.listed, effort.briefly())
 
     def _list_all_sizes(self) -> None:
         """Twenty or so banks with many digits have few blocks, but those may be of any size."""
-        if self._may_gain() and self.nodes.count >= _LEAST_FOR_ALL_SIZES:
+        if self._open() and self.nodes.count >= _LEAST_FOR_ALL_SIZES:
             blocks, complete = list_every_block(self.nodes, _MOST_OF_ALL_SIZES, self.deadline)
             if complete:
                 self._learn(blocks, self.nodes.count)
@@ -167,7 +192,7 @@ class Search:
     def _list(self, work: float) -> None:
         """Raise the size up to which every block is known, while that can be done and may help."""
         nodes, most = self.nodes, most_blocks(self.nodes.count)
-        while self._may_gain() and not self.too_many_to_list:
+        while self._open() and not self.too_many_to_list:
             if not self.listed.can_grow(nodes, self.everyone, work):
                 return
             size = self.listed.size + 1
@@ -177,7 +202,7 @@ class Search:
                 self._learn(blocks, size)
 
     def _learn(self, blocks: list[Block], size: int) -> None:
-        self.listed = self.listed.plus(filter(self.prover.could_be, blocks), size)
+        self.listed = self.listed.plus(filter(self.pricer.could_be, blocks), size)
         self.listed_most = most_by_sizes(self.nodes.count, self.listed)
 
     def _certify(self, steps: int) -> None:
@@ -194,8 +219,7 @@ class Search:
         while self._open() and time.monotonic() < stop:
             options = self.options.until(stop)
             self.outcome, packed = self.milp.solve(self.best, self.certified_bound, options)
-            usable, rest = self.splitter.settle(packed, self.everyone)
-            self._offer(usable + self.splitter.split(rest, self.listed, QUICK))
+            self._offer(self._completed(packed, self.everyone))
             if self.outcome.status == "interrupted":
                 raise KeyboardInterrupt
             if self.outcome.bound is not None:

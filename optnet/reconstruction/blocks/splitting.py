@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optnet.data.arrays import Floats
 from optnet.data.blocks.listing import TRIANGLE, Pool, affordable, list_blocks, most_blocks
 from optnet.data.blocks.nodes import Block, Nodes
 from optnet.reconstruction.blocks.packing import pack
@@ -22,6 +23,10 @@ class Effort(NamedTuple):
     work: float
     sweeps: int
 
+    def briefly(self) -> "Effort":
+        """The effort for one of many small tries."""
+        return Effort(max(self.work / 10, QUICK.work), QUICK.sweeps)
+
 
 QUICK = Effort(work=1e5, sweeps=60)
 
@@ -32,6 +37,7 @@ class Splitter:
     def __init__(self, nodes: Nodes, stream: random.Random, deadline: float):
         self.nodes, self.stream, self.deadline = nodes, stream, deadline
         self.noise = np.random.default_rng(stream.getrandbits(64))
+        self.ease = _ease(nodes)
 
     def split(
         self,
@@ -70,6 +76,11 @@ class Splitter:
                 pool = Pool((), pool.size + 1)
         return [*found, tuple(sorted(rest))] if rest else found
 
+    def repack(self, blocks: Sequence[Block], effort: Effort) -> list[Block]:
+        """Some of these blocks, disjoint. The nodes' prices differ from one call to the next."""
+        prices = self.ease * self.stream.uniform(0.07, 0.17)
+        return pack(blocks, prices, effort.sweeps, self.noise, self.deadline) if blocks else []
+
     def settle(self, packed: list[Block], whole: set[int]) -> tuple[list[Block], set[int]]:
         """Give blocks back until what is left of `whole` can be wired too."""
         packed = sorted(packed, key=self.nodes.lending)
@@ -93,7 +104,7 @@ class Splitter:
         if len(blocks) < 2:
             return list(blocks)
         sweeps = min(effort.sweeps, 10 * len(blocks))
-        return pack(blocks, 1 / (size + 2), sweeps, self.noise, self.deadline)
+        return pack(blocks, self.ease / (size + 2), sweeps, self.noise, self.deadline)
 
     def _sample(self, rest: set[int], size: int, work: float) -> list[Block]:
         """Some blocks of one size, where they are too many or too costly to list."""
@@ -129,6 +140,12 @@ class Splitter:
             if time.monotonic() < self.deadline and self.nodes.is_block(block):
                 blocks.append(block)
         return blocks
+
+
+def _ease(nodes: Nodes) -> Floats:
+    """1 for the mean amount, and less for larger ones: they have few partners, so must go first."""
+    over_mean = np.abs(nodes.shares) * nodes.count / 2
+    return 4 / (3 + over_mean)
 
 
 def _largest(rest: set[int]) -> int:
