@@ -148,6 +148,11 @@ class Totals:
         self.lent = [a + b for a, b in zip(self.known.lent, self.lend, strict=True)]
         self.borrowed = [a + b for a, b in zip(self.known.borrowed, self.borrow, strict=True)]
 
+    def __str__(self) -> str:
+        cells = len(self.known.edges)
+        known = f" and {cells} known cell{'s' if cells > 1 else ''}" if cells else ""
+        return f"the stated totals{known}"
+
     def require_a_network(self) -> None:
         """Place all the lending along augmenting paths. What holds of no network is no result."""
         if not self.known.edges:
@@ -532,9 +537,8 @@ def _bounds(data: Json) -> str:
     economy.shown(always, doomed, "always fails")
     economy.shown(never, safe, "is safe")
     require(not always & economy.outside, "the outside counterparty fails")
-    known = f" and {len(totals.known.edges)} known cells" if totals.known.edges else ""
     return (
-        f"In the {case} case of every network that fits the stated totals{known}, "
+        f"In the {case} case of every network that fits {totals}, "
         f"{economy.setting()}, the {len(always)} banks under always_fail fail, and the "
         f"{len(never - economy.outside)} under never_fail survive.{loss}"
     )
@@ -701,9 +705,8 @@ def _links(data: Json) -> str:
         for block in LightSets(blocks, weight).find(most=1):
             names = ", ".join(sorted({banks.ids[node % blocks.banks] for node in block}))
             raise Refusal(f"a block among the banks {names} weighs less than 1")
-    known = f" and {len(totals.known.edges)} known cells" if totals.known.edges else ""
     return (
-        f"No network that fits the stated totals{known} has fewer than {bound} links. "
+        f"No network that fits {totals} has fewer than {bound} links. "
         f"The stated network fits, and has {links}."
     )
 

@@ -1,3 +1,4 @@
+import math
 import random
 import time
 from itertools import combinations
@@ -10,9 +11,10 @@ from oracles import MILP_SOLVERS, assert_fits, fewest_links, random_matrix, sums
 
 import optnet
 from optnet import checker
-from optnet.data.blocks.listing import Listing, list_blocks, list_every_block
+from optnet.data.blocks.listing import Listing, Pool, list_blocks, list_every_block
 from optnet.data.blocks.nodes import Nodes
 from optnet.reconstruction.blocks import search
+from optnet.reconstruction.recipe import Recipe
 
 APART = [700040040, 40000000, 10080800, 80700000], [80000800, 700780000, 40000040, 10040000]
 
@@ -100,6 +102,29 @@ def test_twenty_banks_with_many_digits_are_proved():
     assert result.links == result.lower_bound == 40 - 2
 
 
+def small_amounts(banks):
+    assets, liabilities = np.ceil(np.random.default_rng(0).lognormal(4, 1, (2, banks)))
+    gap = assets.sum() - liabilities.sum()
+    return np.append(assets, max(-gap, 0)), np.append(liabilities, max(gap, 0))
+
+
+def test_a_dive_on_the_lp_gives_disjoint_blocks():
+    found = search.Search(optnet.load(small_amounts(40)).totals, Recipe("anan"))
+    packed = found.diver.dive(Pool().grown(found.nodes, found.everyone, 2, 1e6, math.inf), [])
+    covered = [node for block in packed for node in block]
+    assert len(covered) == len(set(covered)) >= found.nodes.count - 30
+    assert all(sum(found.nodes.value[node] for node in block) == 0 for block in packed)
+    assert max(map(len, packed)) > 2, "no column was generated"
+
+
+def test_a_search_with_a_gap_goes_on_to_its_limit():
+    totals = sums(random_matrix(0, 150, 10**7, density=0.1))
+    result = optnet.reconstruct(totals, "anan", time_limit=1)
+    assert result.links > result.lower_bound >= result.certified_bound
+    assert result.to_dict()["stopped"] == "time limit" and result.seconds > 0.9
+    assert optnet.check(result.certificate(), totals).valid
+
+
 def test_no_time_still_gives_a_network_and_an_honest_gap(demo):
     result = optnet.reconstruct(demo, "anan", time_limit=0)
     assert_fits(result.network, demo.totals.assets, demo.totals.liabilities)
@@ -146,6 +171,26 @@ def test_users_can_add_a_cap():
     network = optnet.solved_network(model, totals)
     assert_fits(network, totals.assets, totals.liabilities)
     assert network.to_numpy().max() <= 4 + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_users_can_solve_the_block_model(seed):
+    totals = sums(random_matrix(seed, 4, largest=4))
+    loaded = optnet.load(totals).totals
+    model = optnet.models.block_model(loaded)
+    assert optnet.solve(model).objective <= fewest_links(*totals) + 1e-6
+    assert_fits(optnet.solved_network(model, loaded), *totals)
+
+
+def test_users_can_build_the_transport_model_by_id():
+    totals = optnet.load(([6, 0, 0, 6], [0, 6, 6, 0])).totals
+    influence = dict(zip(totals.banks, [1, 0, 0, 0], strict=True))
+    model = optnet.models.transport_model(totals, influence, [0, 1, 0.5, 0])
+    model.cap = pyo.Constraint(expr=model.amount[0, 2] <= 4)
+    optnet.solve(model)
+    np.testing.assert_allclose(optnet.solved_network(model, totals).to_numpy()[0], [0, 2, 4, 0])
+    with pytest.raises(optnet.InputError, match="value needs a finite number for each of the 4"):
+        optnet.models.transport_model(totals, influence, [1, 2])
 
 
 def test_a_missing_solver_says_how_to_install_it(monkeypatch):

@@ -82,7 +82,7 @@ class Diver:
         return {columns[at]: values[at] for at in np.flatnonzero(values > _MARGIN)}, np.abs(duals)
 
     def _surest(self, use: dict[Block, float], nodes: float) -> list[Block]:
-        """Disjoint blocks on about so many nodes. Chance has a say, so that no two dives are alike."""
+        """Disjoint blocks on about so many nodes. Chance has a say, so that dives differ."""
         sureness = {block: share * self.stream.uniform(0.7, 1) for block, share in use.items()}
         surest, taken = [], set[int]()
         for block in sorted(use, key=sureness.__getitem__, reverse=True):

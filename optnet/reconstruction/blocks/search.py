@@ -177,7 +177,9 @@ class Search:
             merged.update(others.pop())
         return merged, others
 
-    def _completed(self, packed: list[Block], whole: set[int], effort: Effort = QUICK) -> list[Block]:
+    def _completed(
+        self, packed: list[Block], whole: set[int], effort: Effort = QUICK
+    ) -> list[Block]:
         """A split of `whole` that keeps as many of these disjoint blocks as it can."""
         usable, rest = self.splitter.settle(packed, whole)
         return usable + self.splitter.split(rest, self.listed, effort.briefly())

@@ -74,7 +74,7 @@ class Prover:
         return self.most_blocks <= blocks
 
     def _try(self, weights: Weights, steps: int) -> list[Block] | None:
-        """Keep the weights if the checker accepts them. Return light blocks, or None if unchecked."""
+        """Keep the weights if the checker accepts them. Return light blocks; None if unsure."""
         if steps <= self._given_up.get(tuple(weights), 0):
             return None
         light = self.pricer.lighter_than_one(weights, steps, _MOST_LIGHT_BLOCKS)
@@ -114,7 +114,7 @@ def most_by_sizes(count: int, listed: Pool) -> int:
 
 
 def _by_smallest_block(count: int, blocks: Iterable[Block], size: int) -> Weights:
-    """1/s, where s is the size of a node's smallest block. `blocks` has all of up to `size` nodes."""
+    """1/s, where s is the size of a node's smallest block. `blocks` is complete up to `size`."""
     return _raised([math.ceil(UNIT / (size + 1))] * count, blocks)
 
 
