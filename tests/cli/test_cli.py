@@ -236,3 +236,11 @@ def test_a_report_holds_the_command_that_repeats_it(cli):
     assert cli("stats", "my network.csv", "--out", "report").status == 0
     manifest = json.loads(Path("report/manifest.json").read_text())
     assert manifest["command"] == "optnet stats 'my network.csv' --out report"
+
+
+def test_a_bank_s_witnesses_are_saved_and_give_its_two_fates(cli):
+    bank = optnet.bounds().depends[-1]
+    reply = cli("bounds", "--witness", bank, "--out", "b", "--json")
+    for fate, name in reply.json["witnesses"][bank].items():
+        failed = optnet.cascade(network=f"b/networks/{name}.csv").failed
+        assert (bank in failed) == (fate == "fails_in")

@@ -6,7 +6,7 @@ from typing import Annotated, TypedDict
 
 import optnet
 from optnet.cli.analysis import analyse, write_certificate
-from optnet.cli.declaring import Argument, Flag
+from optnet.cli.declaring import Argument, CommaList, Flag
 from optnet.cli.options import (
     Building,
     Case,
@@ -25,16 +25,23 @@ from optnet.cli.running import print_json
 from optnet.errors import require_choice
 
 
-class WhichCase(TypedDict, total=False):
+class Question(TypedDict, total=False):
     """Options."""
 
     case: Case
+    witness: Annotated[
+        str,
+        CommaList(
+            "BANK,BANK",
+            "With --out, save these banks' witness networks. A large system saves only some.",
+        ),
+    ]
 
 
 def bounds(
     system: System = None,
     *,
-    case: WhichCase,
+    question: Question,
     no_witnesses: Annotated[bool, Flag("", "Give only the proved lists.")] = False,
     certificate: Certificate = None,
     scenario: Scenario,
@@ -43,7 +50,7 @@ def bounds(
     report: Report,
 ) -> bool:
     """What holds in every network that fits the totals."""
-    study = partial(optnet.bounds, system, **case, **scenario, **inputs, **search)
+    study = partial(optnet.bounds, system, **question, **scenario, **inputs, **search)
     return analyse(
         partial(study, witnesses=not no_witnesses),
         report,
