@@ -616,7 +616,7 @@ class LightSets:
 
     def find(self, most: int) -> list[set[int]]:
         """Up to `most` such sets. If none comes back, there is none."""
-        if self.lightest_pair >= UNIT:
+        if self.lightest_pair >= UNIT or (self.by_side and not self.sides_meet()):
             return []
         weights, sums, modulus, found = self.weights, self.sums, self.modulus, []
         tails, heads = self.subsets("tail"), self.subsets("head")
@@ -636,6 +636,24 @@ class LightSets:
                 if len(found) >= most:
                     return found
         return found
+
+    def sides_meet(self) -> bool:
+        """Whether any lenders and borrowers cancel and weigh less than 1. Quicker than `find`."""
+        lent, borrowed = self.lightest_by_sum(self.heads), self.lightest_by_sum(self.tails)
+        return any(
+            x + borrowed.get(-total % self.modulus, UNIT) < UNIT for total, x in lent.items()
+        )
+
+    def lightest_by_sum(self, among: range) -> dict[int, int]:
+        """A knapsack: for each sum of one or more of these nodes, their least weight if below 1."""
+        lightest: dict[int, int] = {}
+        for at in among:
+            self.spend(5 * len(lightest))
+            for total, load in [(0, 0), *lightest.items()]:
+                total, load = (total + self.sums[at]) % self.modulus, load + self.weights[at]
+                if load < lightest.get(total, UNIT):
+                    lightest[total] = load
+        return lightest
 
     def joined(self, head: Places, room: int, matches: list[Places]) -> list[set[int]]:
         """The head with each tail that follows it and fits. A match is a weight, then a tail."""
