@@ -1,5 +1,6 @@
 """What a newcomer sees: one screen, in a fixed order, from every command under every rule."""
 
+import eba_files
 import pytest
 
 from optnet.contagion.rules import RULES
@@ -83,6 +84,12 @@ def test_the_demo_fits_one_screen_and_tables_prints_the_rest(shown, line):
 def test_real_data_fits_one_screen_with_its_notices(shown, data, line):
     command, name, *flags = line.split()
     require_one_screen(*shown(command, data / name, *flags)[:2])
+
+
+def test_an_import_fits_one_screen(shown):
+    for name, table in zip(("cre.csv", "oth.csv"), eba_files.transparency(), strict=True):
+        table.to_csv(name, index=False)
+    require_one_screen(*shown("import-eba", "cre.csv", "oth.csv", "--out", "eba")[:2])
 
 
 def test_a_table_that_nearly_fits_is_shown_whole(cli):
