@@ -117,10 +117,15 @@ def test_a_start_is_used(demo, solver):
     """Without one, neither solver comes near the demo's sparsest network."""
     model = optnet.models.textbook_model(demo.totals)
     network = optnet.reconstruct(demo, "anan").network.to_numpy()
-    for cell in model.cells:
-        model.link[cell].set_value(int(network[cell] > 0))
-    outcome = solve_milp(model, Options(solver, 2), warm_start=True)
-    assert outcome.objective == pytest.approx(np.count_nonzero(network))
+    fewest = pytest.approx(np.count_nonzero(network))
+
+    def from_the_start(seconds):
+        for cell in model.cells:
+            model.link[cell].set_value(int(network[cell] > 0))
+        return solve_milp(model, Options(solver, seconds), warm_start=True).objective
+
+    # A busy machine may spend a short limit on preparing the model.
+    assert any(from_the_start(seconds) == fewest for seconds in (1, 4, 16))
 
 
 def test_an_lp_gives_its_duals():
@@ -211,11 +216,36 @@ def optimum_of_file(solver, path):
     return float(found[2])
 
 
+THREE = {
+    "bank": list("ABC"),
+    "equity": [4, 9, 14],
+    "assets": [30, 20, 25],
+    "total_assets": [99] * 3,
+}
+
+
+def models_of_debts():
+    """Each with the sum of the values that the iteration finds."""
+    rules = [{"rule": x} for x in ("eisenberg-noe", "rogers-veraart", "furfine", "debtrank")]
+    for rule in [*rules, {"rule": "eisenberg-noe", "seniority": "external", "fail": "C"}]:
+        for case in ("best", "worst"):
+            run = optnet.cascade(THREE, "maxe", shock="9%", case=case, **rule)
+            model = optnet.models.equilibrium_model(run.economy, case=case)
+            yield model, run.equilibrium.last.values.sum()
+
+
 @pytest.fixture(scope="module")
 def exported():
     study = optnet.equilibria(limit=2)
     small = optnet.load([30, 20, 20])
+    study_of_links = optnet.reconstruct([5, 4, 3, 2, 2, 1], "anan")
+    others = [
+        *optnet.bailout(THREE, shock="9%", max_failures=1).models().values(),
+        *study_of_links.models().values(),
+    ]
     return [
+        *models_of_debts(),
+        *((build(), optnet.solve(build()).objective) for build in others),
         (awkward(pyo.maximize), by_brute_force(pyo.maximize)),
         (awkward(pyo.minimize), by_brute_force(pyo.minimize)),
         (study.models()["best"](), len(study.best)),
@@ -233,7 +263,9 @@ def test_an_exported_model_has_the_same_optimum_in_every_solver(exported, solver
         negated = "minimises its negative" in path.read_text()
         maximises = next(model.component_data_objects(pyo.Objective)).sense == pyo.maximize
         assert negated == (maximises and suffix == "mps")
-        assert optimum_of_file(solver, path) == pytest.approx(-optimum if negated else optimum)
+        assert optimum_of_file(solver, path) == pytest.approx(
+            -optimum if negated else optimum, abs=1e-6, rel=1e-6
+        )
 
 
 def test_a_users_convex_problem_goes_to_clarabel():

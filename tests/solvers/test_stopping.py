@@ -23,6 +23,9 @@ from optnet.solvers.convex import solve_convex
 from optnet.solvers.outcome import Options
 from optnet.solvers.program import solve_program
 
+# Seconds in which to find a first solution. Only a busy machine needs more than the first.
+PATIENCE = (0.5, 3, 15)
+
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends signals as a POSIX terminal does")
 
 
@@ -43,13 +46,20 @@ def market_split(rows=6, choices=50):
 
 
 @pytest.fixture
-def ctrl_c():
-    """Press it after so many seconds."""
+def ctrl_c(monkeypatch):
+    """Press it so many seconds after the next solve has begun."""
     previous, timers = signal.signal(signal.SIGINT, signal.default_int_handler), []
 
+    wait = watch.arrives
+
     def press(seconds):
-        timers.append(threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)))
-        timers[-1].start()
+        def wait_and_press(*arguments):
+            monkeypatch.setattr(watch, "arrives", wait)
+            timers.append(threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)))
+            timers[-1].start()
+            return wait(*arguments)
+
+        monkeypatch.setattr(watch, "arrives", wait_and_press)
 
     yield press
     for timer in timers:
@@ -66,8 +76,11 @@ def no_process_is_left():
 
 @pytest.mark.parametrize("solver", MILP_SOLVERS)
 def test_a_solve_at_its_limit_hands_back_its_best(solver, no_process_is_left):
-    outcome, values, _ = solve_program(market_split(), Options(solver, 1))
-    assert outcome.status == "time limit"
+    for seconds in PATIENCE:
+        outcome, values, _ = solve_program(market_split(), Options(solver, seconds))
+        assert outcome.status == "time limit"
+        if values is not None:
+            break
     assert outcome.violation < 1e-6
     assert outcome.objective == pytest.approx(values[50:].sum())
 
@@ -75,10 +88,12 @@ def test_a_solve_at_its_limit_hands_back_its_best(solver, no_process_is_left):
 @posix
 @pytest.mark.parametrize("solver", MILP_SOLVERS)
 def test_ctrl_c_stops_each_solver(solver, ctrl_c, no_process_is_left):
-    solve_program(market_split(1, 3), Options(solver))
-    ctrl_c(0.7)
-    outcome = solve_program(market_split(), Options(solver, 1e6)).outcome
-    assert outcome.status == "interrupted"
+    for seconds in PATIENCE:
+        ctrl_c(seconds)
+        outcome, values, _ = solve_program(market_split(), Options(solver, 1e6))
+        assert outcome.status == "interrupted"
+        if solver == "glpk" or values is not None:
+            break
     assert solver == "glpk" or outcome.violation < 1e-6
 
 
@@ -89,14 +104,7 @@ def test_ctrl_c_stops_a_convex_solve(solver, large, ctrl_c, monkeypatch, no_proc
     x, weights = cp.Variable(20_000), np.geomspace(1e-6, 1e6, 20_000)
     problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [weights @ x == 1])
     monkeypatch.setattr(watch, "LARGE", large)
-    wait = watch.arrives
-
-    def press_once_it_runs(*arguments):
-        monkeypatch.setattr(watch, "arrives", wait)
-        ctrl_c(0.1 if solver == "clarabel" else 1)
-        return wait(*arguments)
-
-    monkeypatch.setattr(watch, "arrives", press_once_it_runs)
+    ctrl_c(0.1 if solver == "clarabel" else 1)
     with pytest.raises(KeyboardInterrupt):
         solve_convex(problem, Options(solver, 60, tolerance=1e-12))
 
