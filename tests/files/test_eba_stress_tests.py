@@ -1,5 +1,7 @@
 """Stress tests from 2021 on, against the figures that the made-up files were written from."""
 
+import warnings
+
 import eba_files as made
 import pandas as pd
 import pytest
@@ -87,6 +89,28 @@ def test_summary_items_that_do_not_agree_are_said(tmp_path):
     swapped = OTH.replace({"Item": {213110: 213111, 213111: 213110}})
     with pytest.warns(optnet.Notice, match="far from the leverage ratios"):
         optnet.import_eba(IRB, STA, swapped, tmp_path)
+
+
+def test_the_data_dictionary_may_be_among_the_files(tmp_path):
+    dictionary = tmp_path / "Data_Dictionary.csv"
+    dictionary.write_text("Collection,Category,Item,Label\nST2021,Summary,213110,Tier 1\n")
+    with pytest.warns(optnet.Notice, match="Data_Dictionary.csv is no table of figures"):
+        result = optnet.import_eba(IRB, dictionary, STA, OTH, out=tmp_path / "system")
+    assert result.system.banks == tuple(HOMES)
+
+
+def test_a_file_that_is_given_twice_is_named(tmp_path):
+    IRB.to_csv(path := tmp_path / "irb.csv", index=False)
+    with pytest.raises(optnet.InputError, match=r"irb\.csv is given twice"):
+        optnet.import_eba(path, STA, path, OTH, out=tmp_path / "system")
+
+
+def test_a_label_of_the_ebas_raises_no_doubt_when_the_system_is_read(tmp_path, monkeypatch):
+    monkeypatch.setitem(layouts.LABELS, 3000, "Corporates / Non Financial (NPE- Forbearance)")
+    optnet.import_eba(IRB, STA, OTH, tmp_path)
+    with warnings.catch_warnings(record=True, action="always") as notices:
+        optnet.load(tmp_path)
+    assert not [x for x in notices if "Corporates" in str(x.message)]
 
 
 def test_a_period_is_for_transparency_exercises(tmp_path):

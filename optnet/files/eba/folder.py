@@ -50,12 +50,14 @@ def _load_quietly(folder: Path) -> System:
 
 
 def _reads_as_classes(folder: Path, classes: list[str]) -> bool:
-    """Whether no class is taken for something else, as one that the EBA labels "Equity" may be."""
+    """Whether no class is doubted, or taken for something else as one labelled "Equity" may be."""
     try:
-        holdings = _load_quietly(folder).holdings
+        with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
+            holdings = load(folder).holdings
     except InputError:
         return False
-    return holdings is not None and set(classes) <= set(holdings.classes)
+    doubted = any(f"'{name}'" in str(notice.message) for notice in notices for name in classes)
+    return holdings is not None and set(classes) <= set(holdings.classes) and not doubted
 
 
 def _read_back(folder: Path, extract: Extract, reading: Reading) -> System:

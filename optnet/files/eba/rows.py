@@ -23,6 +23,7 @@ from optnet.sheets.words import loose
 
 _REQUIRED = ("LEI_code", "Period", "Item", "Amount")
 _WORDS = frozenset(map(loose, _REQUIRED))
+_DICTIONARY = frozenset(("collection", "item", "label"))
 _KEYS = ("period", "scenario", "item", "exposure")
 _FAULTS_SHOWN = 20
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\s][0-9]{3})+")
@@ -52,6 +53,7 @@ class Database:
 def read_database(sources: Sequence[object], reading: Reading) -> Database:
     """The rows of paths or DataFrames. An archive or a workbook may hold several of the files."""
     files: list[Database] = []
+    _require_distinct(sources)
     for number, source in enumerate(sources, start=1):
         announce(f"Reading file {number} of {len(sources)}")
         files += map(_read_file, _sheets(source, number, reading))
@@ -74,15 +76,26 @@ def read_database(sources: Sequence[object], reading: Reading) -> Database:
     return Database(rows, headed, dimensions, names, homes)
 
 
+def _require_distinct(sources: Sequence[object]) -> None:
+    paths = [Path(x) for x in sources if isinstance(x, str | os.PathLike)]
+    places = [path.resolve() for path in paths]
+    for path, place in zip(paths, places, strict=True):
+        if places.count(place) > 1:
+            raise InputError(f"{path} is given twice. Give each file once.")
+
+
 def _sheets(source: object, number: int, reading: Reading) -> Iterator[Sheet]:
-    """The tables in a source. Of several, those that hold no figures are passed over."""
+    """The tables in a source. Of several, those that hold no figures are passed over.
+
+    So is the EBA's data dictionary, which is published beside the figures.
+    """
     if not isinstance(source, str | os.PathLike):
         yield reading.sheet(source, f"EBA {number}", _WORDS)
         return
     pages = open_pages(Path(source), reading)
     for page in pages:
         table = page.open(_WORDS)
-        if len(pages) > 1 and not _has_items(table):
+        if not _has_headers(table, _WORDS) and (len(pages) > 1 or _has_headers(table, _DICTIONARY)):
             reading.notices.append(f"{table.origin.name} is no table of figures, and was not read.")
             continue
         sheet = under_header(table, _WORDS)
@@ -90,9 +103,9 @@ def _sheets(source: object, number: int, reading: Reading) -> Iterator[Sheet]:
         yield sheet
 
 
-def _has_items(table: Grid | Sheet) -> bool:
+def _has_headers(table: Grid | Sheet, words: frozenset[str]) -> bool:
     top = table.header if isinstance(table, Sheet) else table.cells[:50].ravel().tolist()
-    return {loose(as_text(cell)) for cell in top} >= _WORDS
+    return {loose(as_text(cell)) for cell in top} >= words
 
 
 def open_pages(path: Path, reading: Reading) -> list[Page]:
