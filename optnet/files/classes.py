@@ -17,7 +17,7 @@ from optnet.files.roles import leave_out, quoted
 from optnet.files.selection import DATE
 from optnet.files.sums import named_like, total_columns
 from optnet.files.words import AGGREGATE, ASSET_WORDS, DOUBTFUL, IDS, NOT_ASSETS, is_part, is_total
-from optnet.sheets.sheet import Column, Fault, Sheet
+from optnet.sheets.sheet import Column, Fault, Sheet, as_text
 from optnet.sheets.typed import holds_remarks
 from optnet.sheets.units import unit_alone, unit_of, without_unit
 from optnet.sheets.words import loose, words_of
@@ -25,6 +25,7 @@ from optnet.sheets.words import loose, words_of
 _OVERRULE = "To keep it, name the classes with --classes"
 _RECENT_YEAR = re.compile(r"199\d|20(?!00)[0-3]\d")
 _YEAR_IN_HEADER = re.compile(r"(?<!\d)(?:199\d|20[0-2]\d)(?:\d\d){0,2}(?!\d)(?:\W?q[1-4])?")
+_FRACTION = re.compile(r"\d+[.,]\d*[1-9]0*")
 _QUARTER = re.compile(r"[ _(]q[1-4]\)?$")
 _MOST_COMPARED = 100
 
@@ -33,7 +34,7 @@ def likely_classes(sheet: Sheet) -> Sheet:
     """Every column that is left, but for remarks, ids, parts and what is no asset."""
     tests = {
         "it holds no figures": holds_remarks,
-        f"an id is no asset class. {_OVERRULE}": is_id,
+        f"an id is no asset class. {_OVERRULE}": lambda x: is_id(x) and _may_be_id(x, sheet),
         f"it is part of another class. {_OVERRULE}": lambda x: (
             is_part(x.header) or is_part(x.below)
         ),
@@ -55,7 +56,7 @@ def is_id(column: Column) -> bool:
     """Whether a header is that of an id or a count: 'LEI', 'bank code' or 'number of loans'."""
     first, *rest = words_of(column.header) or [""]
     counts = first in IDS and rest[:1] == ["of"] and first != "cert"
-    if column.key in IDS or column.header == "#" or first in ("id", "code") or counts:
+    if column.key in IDS or column.header in ("#", "N°", "Nº") or first in ("id", "code") or counts:
         return True
     last = rest[-1] if rest else ""
     return last in ("id", "code", "count") or (last in IDS and not ASSET_WORDS.search(column.key))
@@ -103,6 +104,16 @@ def without_sums(sheet: Sheet) -> Sheet:
         else:
             sheet = sheet.noting(f"{doubt}, so it was kept. {name_the_classes(sheet, [column])}")
     return sheet
+
+
+def _may_be_id(column: Column, sheet: Sheet) -> bool:
+    """Not if it has fractions, or if it is Norway or Indonesia among other countries."""
+    if any(_FRACTION.fullmatch(as_text(cell)) for cell in column.cells[:200].tolist()):
+        return False
+    if not column.header.endswith(("NO", "ID")):
+        return True
+    country = re.compile(rf"{re.escape(column.header[:-2])}(?!NO|ID)[A-Z]{{2}}")
+    return not any(country.fullmatch(other.header) for other in sheet.playing(""))
 
 
 def _is_one_year(column: Column) -> bool:

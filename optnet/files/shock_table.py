@@ -26,7 +26,7 @@ from optnet.files.roles import (
 )
 from optnet.files.selection import one_period, select, with_periods
 from optnet.files.sums import aggregate_lines
-from optnet.files.words import UNSIGNED, is_total
+from optnet.files.words import SYNONYMS, UNSIGNED, is_total
 from optnet.sheets.pivot import turned
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, holds_remarks, with_numbers
@@ -54,7 +54,8 @@ def read_declines(
     """The falls as fractions: one per class, or a row of them per bank."""
     if banks_across(sheet, roster):
         sheet = turned(sheet)
-    sheet = _with_figure(assign(sheet, ["asset"], layout.columns), layout)
+    if not _headed_by_classes(sheet, classes.holdings):
+        sheet = _with_figure(assign(sheet, ["asset"], layout.columns), layout)
     by_bank = keyed(sheet, layout)
     figure = next(iter(sheet.playing(*_FIGURES)), None)
     if figure is None and sheet.playing("asset"):
@@ -74,6 +75,13 @@ def read_declines(
 def read_impacts(sheet: Sheet, layout: Layout, classes: Classes) -> tuple[Sheet, Floats]:
     sheet = with_key(assign(sheet, ("asset", "impact"), layout.columns), "asset")
     return _per_class(require(sheet, "impact"), layout, classes, "impact")
+
+
+def _headed_by_classes(sheet: Sheet, holdings: Holdings) -> bool:
+    """A class may have a name such as 'growth' or 'sector', which would else give it a role."""
+    first, *rest = sheet.columns
+    by_bank = first.key in ("", *SYNONYMS["bank"])
+    return by_bank and {column.header for column in rest} <= set(holdings.classes)
 
 
 def _with_figure(sheet: Sheet, layout: Layout) -> Sheet:

@@ -26,6 +26,8 @@ def named_like(pattern: re.Pattern[str], labels: Sequence[str]) -> Mask:
     lines = "\n".join(labels)
     if lines.count("\n") >= len(labels) or max(map(len, labels), default=0) > 80:
         lines = "\n".join(label[:80].replace("\n", " ") for label in labels)
+    if lines.replace("\n", "").isdecimal():
+        return np.zeros(len(labels), dtype=bool)
     lines = lines.casefold().replace("_", " ")
     found = {match[0] for match in pattern.finditer(lines)}
     if not found:

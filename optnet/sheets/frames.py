@@ -119,6 +119,9 @@ def _cells(values: pd.Series | pd.Index) -> CellArray:
         return floats if floats.dtype == float else floats.astype(str).astype(float)
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "iu":
         return np.asarray(values)
+    if isinstance(values.dtype, pd.StringDtype):
+        texts = values.to_numpy(dtype=object, na_value="").tolist()
+        return np.array(list(map(str.strip, texts)), dtype=object)
     if values.dtype != object:
         codes, distinct = values.factorize()
         # A missing value has the code -1, and so gets the last cell.

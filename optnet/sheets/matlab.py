@@ -48,9 +48,7 @@ def _tables(variables: dict[str, Any], origin: Origin) -> dict[str, Grid | Sheet
         if isinstance(value, dict) or (isinstance(value, list) and isinstance(value[0], dict)):
             tables[name] = from_frame(pd.DataFrame(value), within)
             continue
-        if hasattr(value, "check_format"):
-            value.check_format(full_check=True)
-        array = value.toarray() if hasattr(value, "toarray") else np.asarray(value)
+        array = _dense(value) if hasattr(value, "toarray") else np.asarray(value)
         if array.ndim == 1 and array.dtype.names is None:
             vectors[name] = array
         elif array.ndim == 2:
@@ -66,6 +64,14 @@ def _tables(variables: dict[str, Any], origin: Origin) -> dict[str, Grid | Sheet
     if len(vectors) > 1 and len({array.size for array in vectors.values()}) == 1:
         tables["vectors"] = from_frame(vectors, origin)
     return tables
+
+
+def _dense(sparse: Any) -> Any:
+    """SciPy trusts a sparse matrix's indices, and its own check skips one with no entries."""
+    sparse.check_format(full_check=True)
+    if (np.diff(sparse.indptr) < 0).any():
+        raise ValueError("a sparse matrix is damaged")
+    return sparse.toarray()
 
 
 def _survey(data: bytes, source: str) -> None:

@@ -87,6 +87,10 @@ class Column:
         return header_key(self.header)
 
     def texts(self) -> list[str]:
+        return list(self._texts)
+
+    @cached_property
+    def _texts(self) -> list[str]:
         return _texts(self.cells)
 
     def factorized(self) -> tuple[Indices, list[str]]:
@@ -96,6 +100,8 @@ class Column:
     @cached_property
     def _factorized(self) -> tuple[Indices, list[str]]:
         codes, distinct = pd.factorize(self.cells)
+        if self.cells.dtype.kind in "iu":
+            return codes, self.texts() if distinct.size == codes.size else _texts(distinct)
         if (codes < 0).any():
             codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
         texts = _texts(distinct)
@@ -198,6 +204,8 @@ class Sheet:
 
 def _texts(cells: CellArray) -> list[str]:
     listed: list[str] = cells.tolist()
+    if cells.dtype.kind in "iu":
+        return list(map(str, listed))
     return listed if set(map(type, listed)) == {str} else list(map(as_text, listed))
 
 

@@ -126,6 +126,8 @@ def test_a_column_that_is_no_class_is_left_out(form, header, cells):
         ("LTV above 80%", [5, 6, 7]),
         ("Class M", [5, 6, 7]),
         ("index funds", [5, 6, 7]),
+        ("index", [5.5, 6, 7]),
+        ("n", [5, 6, 7]),
         ("equity", [5, 6, 7]),
     ],
 )
@@ -164,6 +166,16 @@ def test_sums_and_subtotals_are_counted_once_unless_classes_says_so():
         "loans",
         "everything",
     ]
+
+
+@pytest.mark.parametrize("names", ["DE,NO", "bonds FR,bonds ID", "growth,sector"])
+def test_classes_named_like_ids_or_roles_are_classes(names):
+    result = described(
+        holdings=f"bank,{names} / A,800,100 / B,800,80 / C,900,10",
+        shock=f"bank,{names} / A,3%,3% / B,3%,3% / C,3%,3%",
+    )
+    assert_usual(result)
+    assert list(result.classes) == names.split(",")
 
 
 def test_an_arrays_columns_are_all_classes():

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 import optnet
 from optnet.sheets import delimited, limits
@@ -127,6 +128,16 @@ def test_a_matlab_matrix_takes_the_names_beside_it(tmp_path):
     for name, banks in (("bare", ("1", "2")), ("named", ("x", "y"))):
         network = optnet.read_network(tmp_path / f"{name}.mat")
         assert (network.banks, network.to_numpy().tolist()) == (banks, matrix.tolist())
+
+
+def test_damage_on_which_scipy_would_crash_is_refused(load):
+    vector = written(lambda x: savemat(x, {"a": [1.5, 2.5]}))
+    with pytest.raises(optnet.InputError, match="damaged"):
+        load(vector.replace(b"\x09\0\0\0\x10", b"\x0e\0\0\0\x10"), "mat")
+    sparse = written(lambda x: savemat(x, {"L": csc_array([[0, 1.0], [2, 0]])}))
+    starts, falling = (np.array(x, "<i4").tobytes() for x in ([0, 1, 2], [0, 10**6, 0]))
+    with pytest.raises(optnet.InputError, match="damaged"):
+        load(sparse.replace(starts, falling), "mat")
 
 
 @pytest.mark.parametrize(
