@@ -120,8 +120,10 @@ def _currency(sheet: Sheet, stated: dict[Column, Unit], system: Unit) -> str | N
 
 
 def _stated_for_all(sheet: Sheet, amounts: Sequence[Column]) -> Unit:
-    """The unit in the table's title, or in a column of units."""
-    unit, *others = units_in_title(sheet.title) or [Unit()]
+    """The unit in the table's corner or title, or in a column of units."""
+    corners = [unit_alone(column.header) for column in sheet.playing("bank")]
+    in_corner = [unit for unit in corners if unit.power and not unit.ratio]
+    unit, *others = in_corner or units_in_title(sheet.title) or [Unit()]
     if others and any(column.unit.power is None for column in amounts):
         raise sheet.error(
             f"its title or notes name several units: {listing([unit, *others])}. Put each amount's "

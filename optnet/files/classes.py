@@ -49,6 +49,11 @@ def likely_classes(sheet: Sheet) -> Sheet:
         raise sheet.error("it has no asset classes. Add one column per class.")
     sheet = sheet.casting(sheet.playing(""), CLASS)
     _refuse_periods_side_by_side(sheet)
+    if parts := [column for column in sheet.playing(CLASS) if is_part(column.above)]:
+        raise sheet.error(
+            f"'{parts[0].above}' stands over '{parts[0].header}', and perhaps over the columns "
+            f"after it. {name_the_classes(sheet, parts)}"
+        )
     return sheet
 
 

@@ -76,6 +76,10 @@ def with_key(sheet: Sheet, role: str = "bank") -> Sheet:
     if unheaded := [column for column in sheet.playing("") if not column.header]:
         return sheet.casting(unheaded[:1], role)
     names = [replace(column, role=role) for column in sheet.playing("name")]
+    first = sheet.columns[0]
+    only_a_unit = "(" not in first.header.lstrip("(") and unit_alone(first.header).power
+    if only_a_unit and not (names or first.role or is_number(first.text(0))):
+        return sheet.casting([first], role)
     return sheet.with_columns([*sheet.columns, *names])
 
 

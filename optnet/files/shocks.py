@@ -17,7 +17,9 @@ from optnet.errors import InputError, counted, listing
 from optnet.files.by_bank import Roster
 from optnet.files.context import Reading, in_full
 from optnet.files.shock_table import ABOVE_ONE, Classes, read_declines, read_impacts
+from optnet.files.words import SYNONYMS
 from optnet.sheets.numbers import readings
+from optnet.sheets.words import header_key
 
 _ASSIGNMENT = re.compile(r"([^=]+)=\s*([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?\s*%?)\s*(?:[,;]|$)")
 
@@ -108,6 +110,8 @@ def _as_table(source: object, holdings: Holdings, kind: str, column: str) -> tup
         source = pd.DataFrame({"asset": classes, column: list(source)})
     elif isinstance(source, Mapping | pd.Series):
         items = list(source.items())
+        if kind == "shock" and header_key(str(getattr(source, "name", ""))) in SYNONYMS["change"]:
+            column = "change"
         if all(np.ndim(figure) == 0 for _, figure in items):
             source = pd.DataFrame(items, columns=["asset", column])
     return source, f"from the {kind} table"

@@ -37,8 +37,9 @@ def why_turned(sheet: Sheet, layout: Layout) -> str | None:
     by_corner = side_of_rows(corner)
     if by_corner:
         return f"its rows are headed '{corner}'" if by_corner == "borrower" else None
-    if _SIDES.get(loose(sheet.spanning).removesuffix("bank")) == "lender":
-        return f"its columns are headed '{sheet.spanning}'"
+    spanning = sheet.columns[-1].above
+    if _SIDES.get(loose(spanning).removesuffix("bank")) == "lender":
+        return f"its columns are headed '{spanning}'"
     for phrase in re.split(r"[;,.]", sheet.title):
         if any(map(_AXIS.fullmatch, words_of(phrase))) and (side := side_of_rows(phrase)):
             return f"it says '{phrase.strip()}'" if side == "borrower" else None

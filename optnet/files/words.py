@@ -117,7 +117,7 @@ IDS = frozenset(
     _words(
         "id ids code codes lei cert rssd idrssd rssdid bic swift isin cusip gvkey permno ticker "
         "index idx key no nr num number nummer numero rank row zip zipcode postcode blz kennung "
-        "identifier identifiant código codice scenario version flag dummy uid uuid obs "
+        "identifier identifiant código codice scenario version flag dummy uid uuid obs level0 "
         "institutsnummer bankleitzahl cib abi siren cnpj"
     )
 )
@@ -159,7 +159,8 @@ _MEMBERS = (
 _GROUPS = (
     r"all|alle|tous|todos|tutti|eu|ue|ea|eea|eu ?/ ?eea|e[ua][ -]?\d\d|euro[ -]?(?:area|zone|raum)|"
     r"zone euro|european union|europe|world|welt|monde|global|g7|g10|g20|oecd|ssm|5j|5a|x{20}|"
-    r"(?:banking |whole )?(?:system|sector|industry)|(?:all|alle|tous|toutes|todos|todas|tutte) .*(?<!bank)|"
+    r"(?:banking |whole )?(?:system|sector|industry)|(?:all|alle|tous|toutes|"
+    r"todos|todas|tutte) .*(?<!bank)|"
     r"euro area \d\d|eu\d\d \d{4}|u2|w0|wld| t|(?:full |whole )?sample|combined|consolidated|"
     r"\d+ banks|sistema(?: bancario)?|système bancaire|banken(?:system|sektor)"
 )

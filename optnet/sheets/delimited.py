@@ -50,7 +50,7 @@ def split(decoded: Text, words: Collection[str]) -> Grid:
     quick = _long_and_even(text, delimiter, source) if len(text) > _LONG_TEXT else None
     cells, lengths = quick or _any_shape(text, delimiter, source)
     if "'" in text and re.search(r"'[=+\-@\t\r]", text):
-        cells = np.frompyfunc(unguard, 1, 1)(cells)
+        cells = np.asarray(np.frompyfunc(unguard, 1, 1)(cells))
     origin = replace(decoded.origin, form=f"text, at {_NAMES[delimiter]}", delimiter=delimiter)
     return Grid(origin, cells, lengths, decoded.notes)
 

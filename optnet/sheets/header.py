@@ -1,6 +1,5 @@
 """Finding the table among a file's titles, notes, blank lines and row numbers."""
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -52,14 +51,14 @@ def _locate(grid: Grid, words: Collection[str]) -> Sheet:
     if _has_row_names(grid, top, body):
         header = ["", *header[:-1]]
     rows = body + 1
-    units = _units_above(cells[top - 1].tolist() if top else [""] * len(header))
+    over = [as_text(cell) for cell in cells[top - 1]] if top else [""] * len(header)
+    units = _units_above(over)
     unbroken = body[-1] - body[0] + 1 == body.size
     table = cells[body[0] : body[-1] + 1] if unbroken else cells[body]
-    columns = (Column(name, table[:, at], rows, units[at]) for at, name in enumerate(header))
+    columns = [Column(name, table[:, at], rows, units[at]) for at, name in enumerate(header)]
     around = cells[np.concatenate([filled[filled < top - any(units)], notes[:20]])].ravel().tolist()
     title = " ; ".join(as_text(cell) for cell in around if cell != "")
-    spanning = " ".join(as_text(cell) for cell in cells[top - 1, 1:] if cell != "") if top else ""
-    sheet = Sheet(grid.origin, tuple(columns), title, grid.notes, spanning=spanning)
+    sheet = Sheet(grid.origin, _in_groups(columns, over), title, grid.notes)
     if above := filled[filled < top].tolist():
         has_figures = any(_has_number(cells[at, 1:]) and widths[at] > 2 for at in above)
         text = f"skipped {counted(len(above), 'row')} above the header, which is row {top + 1}."
@@ -73,12 +72,30 @@ def _locate(grid: Grid, words: Collection[str]) -> Sheet:
     return sheet.checked()
 
 
-def _units_above(row: Row) -> list[str]:
-    """A row of several units over the header. Each holds up to the next, as merged cells do."""
-    texts = [as_text(cell) for cell in row]
-    if len({unit_alone(text) for text in texts} - {Unit()}) < 2:
-        return [""] * len(texts)
-    return list(itertools.accumulate(texts, lambda before, text: text or before))
+def _units_above(texts: list[str]) -> list[str]:
+    """A row of several units over the header; or else a lone % over a column."""
+    if len({unit_alone(text) for text in texts} - {Unit()}) > 1:
+        return _spread(texts)
+    return [text if at and text == "%" else "" for at, text in enumerate(texts)]
+
+
+def _spread(texts: list[str]) -> list[str]:
+    """Each text holds up to the next, as in merged cells."""
+    spread = texts[:1]
+    for text in texts[1:]:
+        spread.append(text or spread[-1])
+    return spread
+
+
+def _in_groups(columns: list[Column], over: list[str]) -> tuple[Column, ...]:
+    """The row over the header may name groups of columns, which tell equal headers apart."""
+    counts = Counter(column.header for column in columns)
+    grouped = []
+    for column, group in zip(columns, _spread(["", *over[1:]]), strict=True):
+        repeated = group and column.header and counts[column.header] > 1
+        header = f"{column.header} ({group})" if repeated else column.header
+        grouped.append(replace(column, header=header, above=group))
+    return tuple(grouped)
 
 
 def _width(row: Row) -> int:
@@ -184,8 +201,22 @@ def _lift_second_header(sheet: Sheet) -> Sheet:
     lifted = (
         replace(x, below=text or x.below) for x, text in zip(sheet.columns, first, strict=True)
     )
-    sheet = sheet.with_columns(lifted).keep(np.arange(1, sheet.size))
+    sheet = sheet.with_columns(_unmerged(list(lifted))).keep(np.arange(1, sheet.size))
     return sheet.noting(f"row {row} was read as the columns' units or descriptions.")
+
+
+def _unmerged(columns: list[Column]) -> list[Column]:
+    """A header that was merged over several columns is joined to the words under each."""
+    headers = _spread([column.header for column in columns])
+    merged = {
+        header
+        for header, x in zip(headers, columns, strict=True)
+        if header and x.below and not x.header and unit_alone(x.below) == Unit()
+    }
+    return [
+        replace(x, header=f"{header} {x.below}") if header in merged and x.below else x
+        for header, x in zip(headers, columns, strict=True)
+    ]
 
 
 def _numbers_the_columns(first: list[str], sheet: Sheet) -> bool:

@@ -67,9 +67,10 @@ class Grid:
 class Column:
     """Cells under a header, with the file's number for each one's row, or 0 if it has none.
 
-    `below` is the text under the header, in a row of units or descriptions. Later steps give the
-    column a `role`, a `label` that it shares with the columns it is to be added to, and its
-    `values` in `unit`, or in `converted` if that is set.
+    `below` is the text under the header, in a row of units or descriptions, and `above` that of
+    the group which it is in. Later steps give the column a `role`, a `label` that it shares with
+    the columns it is to be added to, and its `values` in `unit`, or in `converted` if that is
+    set.
     """
 
     header: str
@@ -81,6 +82,7 @@ class Column:
     values: Floats = field(default_factory=lambda: np.empty(0))
     unit: Unit = Unit()  # noqa: RUF009
     converted: Unit | None = None
+    above: str = ""
 
     @property
     def key(self) -> str:
@@ -123,8 +125,7 @@ class Column:
 class Sheet:
     """A table, with notes of what has been left out of it so far.
 
-    Faults gather until `checked` reports them all at once. `title` is the text around the table,
-    and `spanning` that just above the headers after the first.
+    Faults gather until `checked` reports them all at once. `title` is the text around the table.
     """
 
     origin: Origin
@@ -132,7 +133,6 @@ class Sheet:
     title: str = ""
     notes: tuple[Note, ...] = ()
     faults: tuple[Fault, ...] = ()
-    spanning: str = ""
 
     @property
     def source(self) -> str:

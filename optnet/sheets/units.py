@@ -161,8 +161,8 @@ def _word(word: str) -> Unit:
         return Unit(power=_POWERS[word])
     if powers := [power for power, stem in _STEMS.items() if stem.fullmatch(word)]:
         return Unit(power=powers[0])
-    if power := re.fullmatch(r"(?:10\^|1e\+?)(\d+)", word):
-        return Unit(power=int(power[1]))
+    if exponent := re.fullmatch(r"(?:10\^|1e\+?)(\d+)", word):
+        return Unit(power=int(exponent[1]))
     if word in _RATIOS:
         return Unit(power=_RATIOS[word], ratio=True)
     if word in CURRENCIES:

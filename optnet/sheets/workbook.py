@@ -8,12 +8,14 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 
 import numpy as np
 
 from optnet.errors import InputError, LimitError, OptnetError
 from optnet.sheets.content import Content
 from optnet.sheets.limits import require_cells
+from optnet.sheets.percentages import column_number, percent_cells
 from optnet.sheets.sheet import Cell, Grid
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -54,13 +56,16 @@ class Workbook:
     def grid(self, sheet: str) -> Grid:
         with self._explained():
             rows = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-            gaps = list(self._gaps(sheet))
+            gaps, percentages = list(self._gaps(sheet)), self._percentages(sheet)
         height = max([len(rows), *(row + 1 for row, _, _ in gaps)])
         width = max([0, *map(len, rows), *(column + 1 for _, column, _ in gaps)])
         require_cells(height * width, self._content.origin.source)
         cells = np.full((height, width), "", dtype=object)
         for at, values in enumerate(rows):
             cells[at, : len(values)] = [_cell(value) for value in values]
+        for row, column in percentages:
+            if 0 <= row < height and column < width and isinstance(cells[row, column], float):
+                cells[row, column] = f"{Decimal(repr(cells[row, column])).scaleb(2):f}%"
         # The fast reader gives these cells as blank, and a blank may be read as zero.
         for row, column, text in gaps:
             if cells[row, column] == "" or self._content.origin.form != "xls":
@@ -91,6 +96,12 @@ class Workbook:
             yield from _xls_gaps(self._content.data, self._book.sheet_names.index(sheet))
         elif self._has_gaps:
             yield from _xlsx_gaps(self._content.data, sheet)
+
+    def _percentages(self, sheet: str) -> list[tuple[int, int]]:
+        if self._content.origin.form != "xlsx":
+            return []
+        with zipfile.ZipFile(io.BytesIO(self._content.data)) as archive:
+            return list(percent_cells(archive, sheet))
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -161,8 +172,7 @@ def _extent(xml: bytes) -> int:
     for match in _REFERENCE.finditer(xml):
         letters.add(match[1].upper())
         rows = max(rows, int(match[2]))
-    widths = (sum((x - 64) * 26**at for at, x in enumerate(word[::-1])) for word in letters)
-    return rows * max(widths, default=0)
+    return rows * max(map(column_number, letters), default=0)
 
 
 def _cell(value: object) -> Cell:

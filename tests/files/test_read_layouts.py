@@ -192,6 +192,15 @@ def test_an_arrays_columns_are_all_classes():
         ({"holdings": with_column(LOANS, "NPL (%)", 4)}, "is a ratio"),
         ({"holdings": with_column(LOANS, "Total", 5000)}, "not the sum"),
         ({"holdings": with_column(LOANS, "loans % of total", 90)}, "is a ratio"),
+        ({"holdings": f",,of which: / {with_column(LOANS, 'retail', 400)}"}, "stands over"),
+        ({"holdings": f",,% / {with_column(LOANS, 'bad', 4)}"}, "is a ratio"),
+        (
+            {
+                "banks": ",2022,2023, / bank,equity,equity,assets / A,1,80,100 / B,1,60,120 / "
+                "C,1,70,90"
+            },
+            "more than one column",
+        ),
         ({"holdings": with_column(LOANS, "loans_2022", 800)}, "several periods"),
         ({"shock": "asset,shock / loans,-3%"}, "a fall or a rise"),
         ({"shock": "asset,Schock / loans,-3%"}, "a fall or a rise"),
@@ -282,6 +291,11 @@ def test_units_are_converted_exactly(header):
         {"banks": BANKS.replace(" / ", " / (1),(2),(3) / ", 1)},
         {"banks": BANKS.replace(" / B", " / of which: branch,8,10 / B")},
         {"banks": f"{BANKS} / Total,215,320"},
+        {
+            "banks": BANKS.replace("bank,", "EUR m,"),
+            "holdings": "bank (EUR bn),loans / A,0.9 / B,0.88 / C,0.91",
+        },
+        {"holdings": "bank,loans,of which, / ,,homes,cars / A,900,4,1 / B,880,4,8 / C,910,5,1"},
         {"banks": BANKS.replace(" / ", " / ,-,- / ", 1)},
         {"banks": f"```csv / {BANKS} / ```".replace("80", "\uff18\uff10")},
         {"banks": BANKS.replace(" / C", " / DE Total,140,220 / C") + " / FR Total,70,90"},
@@ -312,6 +326,11 @@ def test_units_are_converted_exactly(header):
 )
 def test_other_layouts(tables):
     assert_usual(described(**tables))
+
+
+def test_a_series_of_changes_is_read_by_its_name():
+    write(banks=BANKS, holdings=LOANS)
+    assert_usual(optnet.describe(".", shock=pd.Series({"loans": -0.03}, name="change")))
 
 
 def test_a_gain_gets_a_notice_and_a_warning():

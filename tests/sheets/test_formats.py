@@ -191,6 +191,23 @@ def test_error_cells_are_not_blanks(load):
         load(ods(rows))
 
 
+def test_a_cell_shown_as_a_percentage_is_one(tmp_path):
+    book = Workbook()
+    tables = {"banks": ROWS, "holdings": [["bank", "x"], ["A", 900], ["B", 880], ["C", 910]]}
+    for name, rows in (tables | {"shock": [["asset", "decline (%)"], ["x", 0.007]]}).items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book["shock"]["B2"].number_format = "0.0%"
+    book["holdings"]["B2"].number_format = '0"%"'
+    book.save(tmp_path / "system.xlsx")
+    assert optnet.load(tmp_path / "system.xlsx").shock.decline.tolist() == [0.007]
+    book["banks"]["B3"].number_format = "0%"
+    book.save(tmp_path / "system.xlsx")
+    with pytest.raises(optnet.InputError, match="equity of B is 6000%, a percentage"):
+        optnet.load(tmp_path / "system.xlsx")
+
+
 def test_a_very_hidden_sheet_is_not_read(tmp_path):
     book = Workbook()
     book.active.title = "banks"
