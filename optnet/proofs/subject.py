@@ -79,6 +79,8 @@ def relation(data: Json, system: System, scenario: Scenario, fail: tuple[str, ..
         raise Mismatch("its outside counterparty is a bank of the system")
     if data["kind"] == "links":
         return f"Its inputs are those of {system.label}: {totals_words(_totals_of(data, system))}."
+    if len(banks) > len(system.banks):
+        _require_outside(data)
     if fail is not None and set(fail) != set(data.get("fail", [])):
         raise Mismatch(f"it makes {listing(data.get('fail', []))} fail, not {listing(fail)}")
 
@@ -90,12 +92,26 @@ def relation(data: Json, system: System, scenario: Scenario, fail: tuple[str, ..
         _require_totals(data, system)
     elif not (system.network and _same_network(data["network"], system.network)):
         economy, remark = _rebuilt(data, system, scenario)
-    if "cash" in data:
-        if not isinstance(data["cash"], list) or len(data["cash"]) != economy.size:
-            raise Mismatch("its cash is not a list by bank")
-        economy = economy.with_cash(np.array([_number(x, "cash") for x in data["cash"]]))
+    economy = _with_cash(data, economy)
     _require_sheets(data, economy, exact=not remark)
     return f"Its balance sheets and shock are those of {system.label}{_added(economy)}.{remark}"
+
+
+def _require_outside(data: Json) -> None:
+    """The last bank must be the outside counterparty, which never fails and whose loss is not
+    counted. Stored certificates may leave it unnamed, if they say nothing of the loss."""
+    unnamed = not data.get("outside") and ("conservation" in data or "rule" in data)
+    own = (data[key][-1] for key in checker.OPTIONS["cross-holdings"] if key in data)
+    if unnamed or any(map(Decimal, own)) or data["banks"][-1] in data.get("fail", []):
+        raise Mismatch("it takes the outside counterparty for a bank")
+
+
+def _with_cash(data: Json, economy: Economy) -> Economy:
+    if "cash" not in data:
+        return economy
+    if not isinstance(data["cash"], list) or len(data["cash"]) != economy.size:
+        raise Mismatch("its cash is not a list by bank")
+    return economy.with_cash(np.array([_number(x, "cash") for x in data["cash"]]))
 
 
 def _added(economy: Economy) -> str:
@@ -138,8 +154,7 @@ def _rebuilt(data: Json, system: System, scenario: Scenario) -> tuple[Economy, s
         )
     if miss > TOLERANCE:
         raise Mismatch("its adjusted network misses the totals")
-    if "cash" not in data:
-        _require_same_failures(data, economy)
+    _require_same_failures(data, economy)
     return economy, f" That is to {miss:.0e} of each total, not exactly."
 
 
@@ -149,7 +164,8 @@ def _require_same_failures(data: Json, economy: Economy) -> None:
     per_bank = [key for key in checker.OPTIONS[rule.name] if isinstance(data[key], list)]
     own = {key: np.array(data[key][: len(economy.system.banks)], dtype=float) for key in per_bank}
     system = replace(economy.system, **cast(Any, own))
-    found = equilibrium(Economy.of(system, economy.network, economy.scenario), data["case"])
+    economy = _with_cash(data, Economy.of(system, economy.network, economy.scenario))
+    found = equilibrium(economy, data["case"])
     if changed := set(ids(economy, found.failed)) ^ set(data["failed"]):
         raise Mismatch(
             f"only its network's rounding decides the fate of {listing(sorted(changed))}"
