@@ -9,7 +9,7 @@ _ENDINGS = {f"({words}).": ground for ground, words in GROUNDS.items()}
 _ENDING = "|".join(map(re.escape, _ENDINGS))
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 _COUNT = rf"(?:at least )?{_NUMBER}(?: to {_NUMBER})?(?: of {_NUMBER})?"
-_COUNTED = "banks?|fails?|in none|links|times the shock|equilibria"
+_COUNTED = "banks?|fails?|survives?|in none|links|times the shock|equilibria"
 _PIECE = re.compile(
     rf"(?P<ground>{_ENDING})"
     r"|(?P<aside>\((?:[^()]|\([^()]*\))*\))"
