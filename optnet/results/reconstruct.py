@@ -93,10 +93,10 @@ class Reconstruction(Result):
     def claims(self) -> list[Claim]:
         totals = self.system.totals
         scope = network_scope(self.system, self.method, given=False)
-        fits = (
-            f"The {self.method} network meets {totals_words(totals)}, each bank's to "
-            f"{self.max_error:.1e} of their size"
+        error = (
+            f"to {self.max_error:.1e} of their size" if self.max_error else "to the last digit held"
         )
+        fits = f"The {self.method} network meets {totals_words(totals)}, each bank's {error}"
         claims = [*link_claims(totals, self._built), Claim(fits, scope, "floats")]
         if (distance := self.details.get("distance_from_ras")) is not None:
             near = f"No cell that matters is further than {distance:.1e} of its size from RAS's"
