@@ -25,13 +25,14 @@ import re
 import secrets
 import sys
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from decimal import Decimal
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
 MAX_BYTES = 400_000_000
+MAX_STEPS = 100_000_000  # Of any search: about ten seconds.
 _NUMBER = re.compile(r"-?[0-9]{1,40000}(\.[0-9]{1,2000})?([eE][-+]?[0-9]{1,3})?")
 _MAX_INPUT_CHARACTERS = 1000
 ZERO, ONE = Decimal(0), Decimal(1)
@@ -161,12 +162,16 @@ class Totals:
             return
         room = {j: amount for j, amount in enumerate(self.borrow) if amount}
         loans: dict[int, dict[int, Decimal]] = {j: defaultdict(Decimal) for j in room}
-        for source, left in enumerate(self.lend):
+        self.steps, closed_cells = MAX_STEPS, Counter(i for i, _ in self.closed)
+        for source, _ in closed_cells.most_common():
+            left = self.lend[source]
             while left:
                 end, moves = self._path(source, room, loans)
                 amount = min(left, room[end], *(loans[j][i] for i, j, sign in moves if sign < 0))
                 for i, j, sign in moves:
                     loans[j][i] += sign * amount
+                    if not loans[j][i]:
+                        del loans[j][i]
                 left, room[end] = left - amount, room[end] - amount
                 if not room[end]:
                     del room[end]
@@ -181,9 +186,11 @@ class Totals:
             for j in room:
                 if (i, j) not in self.closed:
                     return j, [*moves[i], (i, j, 1)]
+            self.steps -= 3 * len(loans)
+            require(self.steps >= 0, "finding a network that fits would take too long")
             for j in [j for j in loans if j not in seen and (i, j) not in self.closed]:
                 seen.add(j)
-                for other in [k for k, amount in loans[j].items() if amount and k not in moves]:
+                for other in [k for k in loans[j] if k not in moves]:
                     moves[other] = [*moves[i], (i, j, 1), (other, j, -1)]
                     queue.append(other)
         raise Refusal("no network fits the totals and the known cells")
@@ -231,6 +238,7 @@ class Economy:
         self.debts = [total - e for total, e in zip(self.total, self.equity, strict=True)]
         self.forced = banks.group(data.get("fail", []))
         self.outside = banks.group(data.get("outside", []))
+        require(not self.forced & self.outside, "the outside counterparty fails")
         self.rule = data.get("rule", "cross-holdings")
         require(self.rule in OPTIONS, "its rule is unknown")
         stray = {key for keys in OPTIONS.values() for key in keys if key in data}
@@ -247,6 +255,8 @@ class Economy:
             self.barrier, self.cost = self.debts, [ZERO] * len(banks.ids)
             return
         theta, beta = banks.amounts(data["theta"]), banks.amounts(data["beta"])
+        exposed = any(theta[i] or beta[i] for i in self.outside)
+        require(not exposed, "the outside counterparty has a threshold or a cost")
         self.options = {"theta": self._span(theta), "beta": self._span(beta)}
         self.barrier = [t * total for t, total in zip(theta, self.total, strict=True)]
         self.cost = [b * t * max(e, ZERO) for b, t, e in zip(beta, theta, self.equity, strict=True)]
@@ -536,7 +546,7 @@ def _bounds(data: Json) -> str:
         loss = _conserved(Conservation(economy, case, lower, upper), case, conserved, doomed, safe)
     economy.shown(always, doomed, "always fails")
     economy.shown(never, safe, "is safe")
-    require(not always & economy.outside, "the outside counterparty fails")
+    require(not doomed & economy.outside, "the outside counterparty fails")
     return (
         f"In the {case} case of every network that fits {totals}, "
         f"{economy.setting()}, the {len(always)} banks under always_fail fail, and the "
@@ -546,7 +556,6 @@ def _bounds(data: Json) -> str:
 
 # The fewest links
 
-MAX_STEPS = 100_000_000  # About ten seconds.
 UNIT = 10**12  # Weights are read to twelve places.
 
 Places = tuple[int, ...]

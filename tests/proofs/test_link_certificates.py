@@ -205,3 +205,14 @@ def test_other_methods_have_no_certificate():
     assert found.certified_bound is None
     with pytest.raises(optnet.InputError, match="Use --method anan"):
         found.certificate()
+
+
+def test_the_search_for_a_network_that_fits_is_capped(monkeypatch):
+    """Bank 0 takes the only borrower that bank 1 may lend to, and has to be moved."""
+    closed = [(0, 4, 0), (1, 3, 0)]
+    stated = certificate([1, 1, 0, 0, 0], [0, 0, 1, 1, 0], [], "1", 0, closed)
+    totals = checker.Totals(checker.Banks(stated), stated)
+    totals.require_a_network()
+    monkeypatch.setattr(checker, "MAX_STEPS", 0)
+    with pytest.raises(checker.Refusal, match="too long"):
+        totals.require_a_network()

@@ -185,12 +185,13 @@ class _Tails:
 
 def _batches(starts: Indices, stops: Indices) -> Iterator[tuple[Indices, Indices]]:
     """Each k with each place in range(starts[k], stops[k]), a batch at a time."""
-    ends = np.cumsum(stops - starts)
+    ends: Indices = np.cumsum(stops - starts)
     total = int(ends[-1]) if ends.size else 0
     for first in range(0, total, _BATCH):
-        serial = np.arange(first, min(first + _BATCH, total))
+        serial: Indices = np.arange(first, min(first + _BATCH, total))
         match = np.searchsorted(ends, serial, side="right")
-        yield match, stops[match] - (ends[match] - serial)
+        places: Indices = stops[match] - (ends[match] - serial)
+        yield match, places
 
 
 def _subsets(hashes: Hashes, size: int) -> tuple[Hashes, NDArray[np.uint16]]:

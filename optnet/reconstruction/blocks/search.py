@@ -123,18 +123,15 @@ class Search:
             for _ in range(8 * repeats):
                 self._repack(effort)
         if level or self.nodes.count < _LEAST_FOR_ALL_SIZES:
-            self._solve(self._most_columns(level))
+            self._solve(self._most_columns(repeats))
 
-    def _most_columns(self, level: int) -> int:
+    def _most_columns(self, repeats: int) -> int:
         """A solver cannot be broken off without the clock, so it gets what it is likely to finish.
 
         Its work grows with the blocks to choose from, and with the blocks to choose.
         """
-        return (
-            _MILP_SIZE
-            * 2 ** min(level, _TOP_LEVEL)
-            // (len(self.best) * (self.links - self.bound) + 1)
-        )
+        hardness = 1 + len(self.best) * (self.links - self.bound)
+        return _MILP_SIZE * repeats // hardness
 
     def _open(self) -> bool:
         """Whether there is a gap, and time to close it."""

@@ -144,7 +144,7 @@ class Splitter:
 
 def _ease(nodes: Nodes) -> Floats:
     """1 for the mean amount, and less for larger ones: they have few partners, so must go first."""
-    over_mean = np.abs(nodes.shares) * nodes.count / 2
+    over_mean: Floats = np.abs(nodes.shares) * nodes.count / 2
     return 4 / (3 + over_mean)
 
 
