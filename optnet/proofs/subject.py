@@ -53,7 +53,7 @@ def summary(data: Json) -> dict[str, object]:
         about |= {"rule": rule, "case": data.get("case", "best")}
         for key in checker.OPTIONS[rule]:
             about[key] = data[key] if isinstance(data[key], str) else _span(data[key], own)
-    if "known" in data:
+    if data["kind"] != "equilibrium":
         about["known_cells"] = len(data["known"])
     return about | {"sha256": hashlib.sha256(json.dumps(hashed, default=str).encode()).hexdigest()}
 
@@ -134,7 +134,7 @@ def _rebuilt(data: Json, system: System, scenario: Scenario) -> tuple[Economy, s
     if not (errors := totals.errors(network)).max() <= TOLERANCE:
         raise Mismatch(f"its network misses the totals of bank {banks[int(errors.argmax())]}")
     if system.network:
-        raise Mismatch("its network is not the given one")
+        raise Mismatch("its network has the same totals, but is not the given one")
 
     economy, wanted = Economy.of(system, network, scenario), exact_totals(totals)
     with exactly():
