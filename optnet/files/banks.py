@@ -11,6 +11,7 @@ from optnet.data.system import Holdings
 from optnet.errors import InputError, listing
 from optnet.files.amounts import NEGATIVE, in_one_unit, summed
 from optnet.files.by_bank import LONG, Roster, keyed, one_row_each
+from optnet.files.classes import classes_flag, is_id
 from optnet.files.holdings import chosen_classes, holdings_in
 from optnet.files.labels import label_faults
 from optnet.files.options import Layout
@@ -116,11 +117,9 @@ def _missing(sheet: Sheet, layout: Layout, roles: list[str]) -> InputError:
     if layout.classes:
         return missing(sheet, absent, also)
     taken = "+".join(guesses(sheet, absent, also).values()).split("+")
-    rest = [x.header for x in sheet.playing("") if x.header not in taken and is_number(x.text(0))]
-    if not rest:
-        return missing(sheet, absent, also)
-    flag = quoted(",".join(rest) if len(rest) < 4 else "COLUMN,COLUMN")
-    more = f" If it holds the asset classes too, name them, as in --classes {flag}."
+    rest = [x for x in sheet.playing("") if x.header not in taken and is_number(x.text(0))]
+    flag = classes_flag([column for column in rest if not is_id(column)], most=6)
+    more = f" If it holds the asset classes too, name them, as in {flag}." if flag else ""
     return missing(sheet, absent, also, more)
 
 

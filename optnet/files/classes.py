@@ -17,6 +17,7 @@ from optnet.files.roles import leave_out, quoted
 from optnet.files.selection import DATE
 from optnet.files.sums import named_like, total_columns
 from optnet.files.words import AGGREGATE, ASSET_WORDS, DOUBTFUL, IDS, NOT_ASSETS, is_part, is_total
+from optnet.sheets.numbers import readings
 from optnet.sheets.sheet import Column, Fault, Sheet, as_text
 from optnet.sheets.typed import holds_remarks
 from optnet.sheets.units import unit_alone, unit_of, without_unit
@@ -69,16 +70,34 @@ def is_id(column: Column) -> bool:
 
 def name_the_classes(sheet: Sheet, besides: Sequence[Column] = ()) -> str:
     """The remedy for a column that is no class, with the flag that names the others."""
-    others = [
-        x.header
-        for x in sheet.playing(CLASS)
-        if x not in besides and not unit_of(x.header).over(unit_alone(x.below)).ratio
-    ]
-    if not others:
+    if not (flag := classes_flag([x for x in sheet.playing(CLASS) if x not in besides], 40)):
         return "Give the amounts of the external assets."
+    return f"Name the asset classes, as in {flag}."
+
+
+def classes_flag(columns: Sequence[Column], most: int) -> str | None:
+    """The flag that names the likely classes. It overrules every check, so it must hold no sum."""
+    likely = [
+        x
+        for x in columns
+        if not (unit_of(x.header).over(unit_alone(x.below)).ratio or is_part(x.header))
+        and x.key not in NOT_ASSETS
+    ]
+    if not likely:
+        return None
+    if len(likely) > most:
+        return "--classes 'COLUMN,COLUMN'"
+    headers = [column.header for column in likely]
+    sums = total_columns(headers, np.column_stack(list(map(_first_figures, likely)))).dropped
     line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(others if len(others) <= 40 else ["COLUMN"] * 2)
-    return f"Name the asset classes, as in --classes {quoted(line.getvalue())}."
+    csv.writer(line, lineterminator="").writerow(itertools.compress(headers, ~sums))
+    return f"--classes {quoted(line.getvalue())}"
+
+
+def _first_figures(column: Column) -> Floats:
+    """Enough to suggest a flag by, before the table's decimal mark is settled."""
+    both = (readings(as_text(cell)) for cell in column.cells[:20].tolist())
+    return np.array([value.point or value.comma or 0.0 for value in both])
 
 
 def without_equity(sheet: Sheet, roster: Roster, equity: Floats | None) -> Sheet:

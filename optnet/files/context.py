@@ -12,7 +12,7 @@ from optnet.data.account import AMOUNTS, CLASS, ColumnUse, TableAccount, Unit
 from optnet.errors import InputError, listing, notify
 from optnet.files.options import Config, Layout
 from optnet.files.roles import did_you_mean
-from optnet.files.selection import period_of
+from optnet.files.selection import period_of, year_in
 from optnet.files.sides import AXES
 from optnet.files.words import KNOWN
 from optnet.sheets.content import Content, read_bytes, read_file
@@ -189,9 +189,11 @@ def _unstated_units(account: list[TableAccount], unit: Unit) -> list[str]:
 
 
 def _mixed_periods(account: list[TableAccount]) -> list[str]:
-    """Periods are written in many ways, so only those written alike are compared."""
+    """Periods are written in many ways, so of those not written alike only the years count."""
     dated = [table for table in account if table.period and table.table in _OF_MONEY]
     periods = {table.period or "" for table in dated}
-    if len(periods) < 2 or len(set(map(len, periods))) > 1:
+    if len(set(map(len, periods))) > 1:
+        periods = set(map(year_in, periods)) - {""}
+    if len(periods) < 2:
         return []
     return [f"The periods differ: {listing(f'{x.period} in {x.file}' for x in dated)}."]

@@ -26,7 +26,7 @@ from optnet.files.classes import (
 from optnet.files.labels import label_faults, match
 from optnet.files.options import Layout
 from optnet.files.roles import give, leave_out, not_found, require, resolve
-from optnet.files.sums import aggregate_lines
+from optnet.files.sums import aggregate_lines, total_columns
 from optnet.sheets.pivot import turned
 from optnet.sheets.sheet import Column, Fault, Sheet
 from optnet.sheets.typed import cell_faults, with_numbers
@@ -106,6 +106,11 @@ def holdings_in(sheet: Sheet, layout: Layout) -> tuple[Sheet, Holdings]:
             remedy = name_the_classes(sheet, [column])
             faults.append(Fault(0, f"{name} is not an external asset. {remedy}"))
     sheet, amounts = with_zeros(sheet.faulting(faults), columns)
+    if layout.classes and np.isfinite(amounts).all():
+        for at in np.flatnonzero(total_columns(classes, amounts).dropped):
+            sheet = sheet.noting(
+                f"'{classes[at]}' is the sum of other classes, but --classes names it."
+            )
     return sheet, Holdings(tuple(classes), amounts)
 
 

@@ -1,6 +1,7 @@
 """The rows to read: those that --where keeps, which must be of one period."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -111,6 +112,12 @@ def period_of(sheet: Sheet) -> str | None:
     return " ".join(x[0] for x in texts) if texts and all(len(x) == 1 for x in texts) else None
 
 
+def year_in(period: str) -> str:
+    """The year in '2023-Q4' or '31/12/2023', or "" if it has none of four digits."""
+    found = re.search(rf"(?<!\d){_YEAR}", period)
+    return found[0] if found else ""
+
+
 def _has_several(sheet: Sheet, keys: Sequence[Column], varying: Sequence[Column]) -> bool:
     """Whether the periods are several views of one system, and not each entry's own date."""
     if len(keys) > 1 and any(column.key in _REPORTING for column in varying):
@@ -153,7 +160,7 @@ def matches(texts: Sequence[str], values: Sequence[str]) -> list[bool]:
     rest = {loose(value) for value in values if value not in exact and loose(value)}
 
     def forms(text: str) -> set[str]:
-        short = text[:4] if DATE.fullmatch(text) else text.removesuffix(".0")
+        short = (DATE.fullmatch(text) and year_in(text)) or text.removesuffix(".0")
         return {loose(text), loose(short), loose(text.partition(":")[0])}
 
     return [text in exact or bool(rest and rest & forms(text)) for text in texts]
@@ -214,6 +221,11 @@ def _several(columns: Sequence[Column], what: str) -> str:
     found = "; ".join(
         f"{column.header} is {listing(sorted(column.factorized()[1]), 12)}" for column in columns
     )
-    last = max(zip(*(column.texts() for column in columns), strict=True))
+    sizes = Counter(zip(*(column.texts() for column in columns), strict=True))
+    # The latest, or else the largest.
+    if what == "periods":
+        last = max(sizes, key=lambda texts: [(year_in(text), text) for text in texts])
+    else:
+        last = max(sizes, key=lambda texts: (sizes[texts], texts))
     flag = quoted(",".join(f"{x.header}={text}" for x, text in zip(columns, last, strict=True)))
     return f"it holds several {what}: {found}. Choose one, as in --where {flag}."

@@ -1,5 +1,6 @@
 """Rows and columns that add up others, and would count their amounts twice."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from optnet.data.arrays import Floats, Mask
 from optnet.files.roles import quoted
 from optnet.files.words import AGGREGATE, NEVER_A_BANK, SUBTOTAL, is_total
 
-_MOST_LINES = 50_000
+_MOST_LINES, _MOST_PARTS = 50_000, 12
 
 
 class Sums(NamedTuple):
@@ -94,7 +95,8 @@ def total_columns(headers: Sequence[str], values: Floats) -> Sums:
     named = np.array([is_total(header) for header in headers])
     dropped = np.zeros(len(headers), dtype=bool)
     for at in np.flatnonzero(named)[:200].tolist():
-        dropped[at] = _sums_others(at, lines, named, subtotal=True, least=1)
+        in_a_run = _sums_others(at, lines, named, subtotal=True, least=1)
+        dropped[at] = in_a_run or _sums_some(lines[at], lines[~named])
     # 'Total' may add up 'Total loans' and 'Total bonds', which are then classes.
     for at in _half_of_all(lines, ~dropped, least=1):
         parts = np.delete(lines, [at, *np.flatnonzero(dropped)], axis=0)
@@ -123,6 +125,19 @@ def _sums_others(at: int, lines: Floats, candidates: Mask, subtotal: bool, least
         groups += [lines[first:at] for first in {start, *range(max(start, at - 20), at - 1)}]
         groups += [lines[at + 1 : last] for last in {stop, *range(at + 3, min(stop, at + 21))}]
     return any(len(group) >= least and is_sum(lines[at], group) for group in groups)
+
+
+def _sums_some(line: Floats, parts: Floats) -> bool:
+    """Whether a line sums two or more of a few `parts`, wherever they stand."""
+    if not 1 < len(parts) <= _MOST_PARTS or np.unique(line).size < 3:
+        return False
+    choices = np.array(
+        [x for x in itertools.product((False, True), repeat=len(parts)) if sum(x) > 1]
+    )
+    gaps = np.abs(choices @ _zeroed(parts[:, :50]) - _zeroed(line[:50])).sum(axis=1)
+    chosen = parts[choices[gaps.argmin()]]
+    several = np.count_nonzero(_zeroed(chosen).any(axis=1)) > 1
+    return bool(several) and is_sum(line, chosen, named=False)
 
 
 def _covers(line: Floats, parts: Floats) -> bool:
@@ -177,7 +192,7 @@ def _unnamed_subtotals(headers: Sequence[str], lines: Floats, kept: Mask) -> lis
         )
         for end in np.flatnonzero(np.all(np.abs(runs - line) <= 1e-6 * line, axis=1))[:1]:
             parts = slice(at + 1, end) if end > at else slice(end, at)
-            if np.count_nonzero(figures[parts].all(axis=1)) > 1:
+            if np.count_nonzero(figures[parts].any(axis=1)) > 1:
                 notices.append(
                     f"'{names[at]}' equals {' + '.join(names[parts])}, but was kept. If it is "
                     "their sum, name the classes with --classes."

@@ -71,7 +71,8 @@ SYNONYMS = {
         "montant valeur importe valor importo volume ead"
     ),
     "unit": _words(
-        "unit units unitmeasure unitofmeasure currency ccy einheit währung unité devise moneda"
+        "unit units unitmeasure unitofmeasure currency ccy einheit währung unité devise moneda "
+        "reportingcurrency currencycode curr"
     ),
     "scale": _words("unitmult unitmultiplier scale multiplier"),
 }

@@ -66,6 +66,10 @@ def _of_assets(system: System) -> Iterator[str]:
             f"The class '{holdings.classes[largest]}' is {sums[largest] / sums.sum():.1%} of all "
             "external assets. Is it an id, a date or a total, or in another unit?"
         )
+    given = holdings.amounts[:, : sums.size - holdings.padded]
+    for whole in (1, 100) if given.shape[1] > 1 else ():
+        if np.allclose(given.sum(axis=1), whole, rtol=2e-3):
+            yield f"Every bank's holdings add up to {whole}. Are they shares, and not amounts?"
     lending = system.totals.assets[: len(system.banks)].sum()
     if lending > sums.sum():
         yield "Interbank assets exceed external assets. Are they in one unit?"

@@ -121,7 +121,9 @@ def units_in_title(title: str, ratio: bool = False) -> list[Unit]:
             if not _word(word).power or _is_quantity(before):
                 continue
             unit = _read(tokens[max(at - 1, 0) : at + 4])
-            if unit.power and (ratio or len(word) > 5 or unit.currency or before in _FILLERS):
+            alone = tokens == [word] and word not in _LABELS_TOO
+            evident = ratio or alone or len(word) > 5 or unit.currency or before in _FILLERS
+            if unit.power and evident:
                 found.setdefault(unit.power, unit)
                 break
     return list(found.values())

@@ -178,6 +178,18 @@ def test_classes_named_like_ids_or_roles_are_classes(names):
     assert list(result.classes) == names.split(",")
 
 
+def test_a_named_subtotal_need_not_stand_by_its_parts():
+    table = "bank,homes,loans,cars,Total retail / A,5,900,3,8 / B,4,880,3,7 / C,6,910,4,10"
+    assert list(described(holdings=table).classes) == ["homes", "loans", "cars"]
+
+
+def test_shares_and_tables_of_other_years_are_pointed_out():
+    shares = described(holdings="bank,loans,bonds / A,80,20 / B,70,30 / C,50,50")
+    assert any("Are they shares" in text for text in shares.warnings)
+    banks, holdings = with_column(BANKS, "date", "2023-12-31"), with_column(LOANS, "year", 2022)
+    assert_usual(described(banks=banks, holdings=holdings), "The periods differ")
+
+
 def test_an_arrays_columns_are_all_classes():
     write(banks=BANKS)
     system = optnet.load(".", holdings=np.outer([900, 880, 910], [0.5, 0.25, 0.25]))
@@ -188,6 +200,7 @@ def test_an_arrays_columns_are_all_classes():
     ("tables", "cause"),
     [
         ({"holdings": TWO_YEARS}, "2022 and 2023"),
+        ({"holdings": TWO_YEARS.replace("2022", "Q4 2022").replace("2023", "Q2 2023")}, "periods"),
         ({"holdings": TWO_YEARS.replace("year", "run")}, "2022 and 2023"),
         ({"holdings": with_column(LOANS, "NPL (%)", 4)}, "is a ratio"),
         ({"holdings": with_column(LOANS, "Total", 5000)}, "not the sum"),
@@ -291,6 +304,11 @@ def test_units_are_converted_exactly(header):
         {"banks": BANKS.replace(" / ", " / (1),(2),(3) / ", 1)},
         {"banks": BANKS.replace(" / B", " / of which: branch,8,10 / B")},
         {"banks": f"{BANKS} / Total,215,320"},
+        {"holdings": TWO_YEARS.replace(",20", ",31/12/20"), "where": "year=2023"},
+        {
+            "banks": BANKS.replace("equity", "equity (m)"),
+            "holdings": "Unit: Mrd / bank,loans / A,0.9 / B,0.88 / C,0.91",
+        },
         {
             "banks": BANKS.replace("bank,", "EUR m,"),
             "holdings": "bank (EUR bn),loans / A,0.9 / B,0.88 / C,0.91",
@@ -358,6 +376,18 @@ def test_a_real_bank_that_equals_a_sum_is_kept():
     assert described(banks=f"{BANKS} / Total,9,30", holdings=None, shock=None).banks == 4
     with warnings.catch_warnings(action="error"):
         assert len(optnet.load({"bank": ["Total Bank", "B", "C"], "assets": [2, 1, 1]}).banks) == 3
+
+
+def test_a_suggested_list_of_classes_holds_no_total():
+    table = with_column(WIDE, "Total", 900, 880, 910)
+    with pytest.raises(optnet.InputError, match="--classes 'LNLS,SC'") as error:
+        described(banks=table, holdings=None, shock=None)
+    flags = remedy(error.value) | {"classes": "LNLS,SC,Total"}
+    with pytest.warns(optnet.Notice, match="'Total' is the sum of other classes"):
+        described(banks=table, holdings=None, shock=None, **flags)
+    holdings = with_column(with_column(LOANS, "Total", 900, 880, 910), "NPL (%)", 4)
+    with pytest.raises(optnet.InputError, match="--classes 'loans'"):
+        described(holdings=holdings)
 
 
 def test_a_wide_table_in_a_publishers_names():
