@@ -1,7 +1,6 @@
 """Solving CVXPY problems with Clarabel or SCS."""
 
 import importlib.metadata
-import signal
 import threading
 import time
 from functools import partial
@@ -14,7 +13,7 @@ from scipy.sparse import csc_array, triu
 from optnet.errors import InputError
 from optnet.solvers import conic
 from optnet.solvers.outcome import CONVEX_SOLVERS, Options, Outcome, Reply
-from optnet.solvers.watch import watched
+from optnet.solvers.watch import LARGE, watched
 
 # CVXPY keeps global state while it rewrites a problem.
 _ONE_AT_A_TIME = threading.Lock()
@@ -32,11 +31,11 @@ def solve_convex(problem: Any, options: Options) -> Outcome:
     began = time.monotonic()
     program, chain, inverse = _cone_form(problem)
     solve = partial(_SOLVERS[solver], program, options)
-    reply = watched(solve, began + options.time_limit, program.matrix.nnz)
+    # SCS takes Ctrl-C from its whole process, and loses one that comes while it sets up. So it
+    # runs in a process of its own, as a large model does.
+    coefficients = LARGE if solver == "scs" else program.matrix.nnz
+    reply = watched(solve, began + options.time_limit, coefficients)
     if reply.status == "interrupted":
-        if threading.current_thread() is not threading.main_thread():
-            # SCS takes Ctrl-C from the whole process, so the main thread has yet to hear of it.
-            signal.raise_signal(signal.SIGINT)
         raise KeyboardInterrupt
 
     for variable in problem.variables():

@@ -98,8 +98,9 @@ def test_ctrl_c_stops_each_solver(solver, ctrl_c, no_process_is_left):
 
 
 @posix
-@pytest.mark.parametrize("large", [0, 10**9])
-@pytest.mark.parametrize("solver", installed("clarabel", "scs"))
+@pytest.mark.parametrize(
+    ("solver", "large"), [("clarabel", 0), ("clarabel", 10**9), ("scs", watch.LARGE)]
+)
 def test_ctrl_c_stops_a_convex_solve(solver, large, ctrl_c, monkeypatch, no_process_is_left):
     x, weights = cp.Variable(20_000), np.geomspace(1e-6, 1e6, 20_000)
     problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [weights @ x == 1])
@@ -107,6 +108,13 @@ def test_ctrl_c_stops_a_convex_solve(solver, large, ctrl_c, monkeypatch, no_proc
     ctrl_c(0.1 if solver == "clarabel" else 1)
     with pytest.raises(KeyboardInterrupt):
         solve_convex(problem, Options(solver, 60, tolerance=1e-12))
+
+
+def test_scs_never_runs_where_it_could_take_the_callers_ctrl_c(monkeypatch):
+    monkeypatch.delattr("scs.solve")
+    x = cp.Variable()
+    outcome = solve_convex(cp.Problem(cp.Minimize(x), [x >= 2]), Options("scs", 120))
+    assert outcome.objective == pytest.approx(2, abs=1e-3)
 
 
 def test_a_large_model_is_solved_in_a_process_that_is_kept(monkeypatch):
