@@ -90,7 +90,7 @@ def _least_values(economy: Economy, charged: Mask) -> tuple[Floats, Mask]:
     network, outside = economy.exposures, economy.shocked - economy.cost * charged
     held = ~charged
     while True:
-        solve = solver(network.scale_rows(1.0 * ~held), economy.total)
+        solve = solver(network.scale_rows((~held).astype(float)), economy.total)
         values = solve(np.where(held, economy.terms.barrier, outside))
         clear = held & (outside + network.dot(values) > economy.terms.barrier)
         if not clear.any():

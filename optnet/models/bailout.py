@@ -7,8 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from optnet.data.arrays import Floats, Mask
-from optnet.data.economy import Economy
-from optnet.errors import InputError
+from optnet.data.economy import Economy, require_economy
 from optnet.models.claims import PAD, claims_of
 from optnet.models.shares import survivors_meet_thresholds, valuation, value_range
 
@@ -27,10 +26,7 @@ def bailout_model(
     same as a share of its total assets. The objective `cost` is in units of `cash_unit`. `lowest`
     may bound the values from below, which tightens every big-M.
     """
-    if not isinstance(economy, Economy):
-        raise InputError(
-            "This model needs an economy. Make one with optnet.economy(system, network)."
-        )
+    require_economy(economy)
     if economy.rule.debt:
         model, shortfall = _debts(economy, np.zeros(economy.size) if lowest is None else lowest)
     else:

@@ -1,15 +1,14 @@
 """The cheapest rescue: the MILP picks who is saved, and the exact cascade confirms the cash.
 
 The solver's bound is held against every plan in hand. Where the amounts lie too far apart for its
-tolerances it counts for nothing, and a small problem is settled by trying every set of failures.
+tolerances it counts for nothing. A small problem is also settled by trying every set of failures.
 """
 
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain, combinations
-from math import comb
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from optnet import models
 from optnet.contagion import cash
 from optnet.contagion.cascade import equilibrium
 from optnet.contagion.cash import Plan
+from optnet.contagion.saving import Choices
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
 from optnet.data.network import FactoredNetwork
@@ -28,11 +28,15 @@ from optnet.solvers.outcome import MILP_SOLVERS, Options, whole_bound
 
 # A plan counts as the cheapest if it is within this share of the bound.
 COST_GAP = 1e-6
-# The widest ratio between two banks' amounts at which a solver's bound is believed.
-MOST_SPREAD = 1e7
+# The widest ratio between two banks' amounts at which a solver's bound is believed: among the
+# banks that may get cash, and among all.
+MOST_SPREAD = 1e6
+_MOST_SPREAD_OF_ALL = 1e7
 # A solver may drop a coefficient that is smaller than this.
 _UNSEEN = 1e-8
-_MOST_SETS = 1_100
+# So many sets of failures are tried to test an answer, and so many to settle one that is open.
+_FEW_SETS = 64
+_MOST_SETS = 1_024
 
 
 class Bound(NamedTuple):
@@ -76,6 +80,7 @@ class Rescue:
         self.deadline = time.monotonic() + options.time_limit
         base = equilibrium(economy)
         self.unaided = Plan(np.zeros(economy.size), base.failed)
+        self.choices = Choices(base, protect)
         self.unavoidable = int(economy.forced.sum())
         # Cash only raises the best case.
         self.lowest = base.last.values if economy.rule.debt else None
@@ -96,17 +101,27 @@ class Rescue:
 
         model = self.builder(max_failures, None)()
         least, choice = self._solve(model)
+        greedy = _Choice(self.choices.greedy(max_failures))
         if choice is None or not self._allows(choice.charged, max_failures):
-            choice = _Choice(self.economy.forced)
+            choice = greedy
         bound = None
         if least is not None:
             bound = Bound(max(least * model.cash_unit.value - self._unseen, 0), "solver")
         answer = self._answer(choice, max_failures, bound, budget)
-        if not _decisive(answer, budget) and (tried := self._every_set(max_failures)):
-            other = self._answer(tried[0], max_failures, tried[1], budget)
-            plan = min(answer.plan, other.plan, key=lambda plan: plan.exact_cost)
-            return replace(other, plan=plan, least_cost=_held_against(plan, tried[1]))
-        return answer
+        most_sets = _FEW_SETS if _decisive(answer, budget) else _MOST_SETS
+        if not (tried := self._every_set(max_failures, most_sets)):
+            if answer.cheapest or choice is greedy:
+                return answer
+            other = self._answer(greedy, max_failures, bound, budget)
+            return min(answer, other, key=lambda answer: answer.plan.exact_cost)
+
+        choice, own_bound = tried
+        other = self._answer(choice, max_failures, own_bound, budget)
+        plan = min(answer.plan, other.plan, key=lambda plan: plan.exact_cost)
+        answer = Answer(plan, max_failures, _held_against(plan, bound))
+        if _decisive(answer, budget):
+            return answer
+        return Answer(plan, max_failures, _held_against(plan, own_bound))
 
     def within(self, budget: float) -> Answer:
         """The fewest failures that this budget allows, at the least cost.
@@ -121,9 +136,9 @@ class Rescue:
             fewest = Bound(whole_bound(least), "solver")
 
         answers = [Answer(self.unaided, self.unaided.failures, Bound(0.0, "exact"))]
-        if choice:
-            answers.append(self._answer(choice, int(choice.charged.sum()), None, budget))
-        allowed = max(answers[-1].allowed, self.unavoidable)
+        for each in filter(None, (_Choice(self.choices.greedy_within(budget)), choice)):
+            answers.append(self._answer(each, int(each.charged.sum()), None, budget))
+        allowed = min(answer.allowed for answer in answers)
         for answer in self._neighbours(allowed, budget, int(fewest.least)):
             answers.append(answer)
             if _rules_out(answer, budget) and answer.allowed >= fewest.least:
@@ -171,9 +186,12 @@ class Rescue:
         """Whether the amounts by which the model divides are too unlike for a solver's bound."""
         economy, banks = self.economy, slice(len(self.economy.system.banks))
         _, slope, scale = (part[banks] for part in economy.terms.failed)
-        divisors = scale[(slope > 0) & (economy.borrowed[banks] > 0)]
-        amounts = np.concatenate([economy.total[banks], divisors])
-        return bool(amounts.max() > MOST_SPREAD * amounts.min())
+        total = economy.total[banks]
+        divides = (slope > 0) & (economy.borrowed[banks] > 0)
+        smallest = np.where(divides, np.minimum(scale, total), total)
+        helped = self.unaided.failed[banks] | (not cash.failures_fix_cash(economy))
+        spread = total[helped].max(initial=0) / smallest[helped].min(initial=np.inf)
+        return bool(spread > MOST_SPREAD or total.max() / smallest.min() > _MOST_SPREAD_OF_ALL)
 
     @cached_property
     def _unseen(self) -> float:
@@ -226,28 +244,24 @@ class Rescue:
             raise SolverError("No rounding of the cash passed the exact cascade. No plan is given.")
 
         answer = Answer(plan, allowed, _held_against(plan, bound))
-        if not _decisive(answer, budget) and cash.failures_fix_cash(economy):
+        nearly_affordable = budget is not None and needed.at_least <= budget <= plan.cost
+        nearly_cheapest = bound and bound.least >= (1 - COST_GAP) * needed.at_least
+        on_edge = nearly_affordable or (nearly_cheapest and not answer.cheapest)
+        if on_edge and cash.failures_fix_cash(economy):
             offers = cash.to_the_last_digit(economy, needed, charged)
             finer = cash.first_enough(economy, charged, (x for x in offers if x.sum() <= plan.cost))
             answer = Answer(finer, allowed, _held_against(finer, bound)) if finer else answer
         return answer
 
-    def _every_set(self, max_failures: int) -> tuple[_Choice, Bound] | None:
+    def _every_set(self, max_failures: int, most: int) -> tuple[_Choice, Bound] | None:
         """The best set of failures and a bound, found with no solver, if the sets are few."""
-        economy = self.economy
-        free = np.flatnonzero(self.unaided.failed & ~self.protect & ~economy.forced).tolist()
-        sizes = range(min(max_failures - self.unavoidable, len(free)) + 1)
-        if not cash.failures_fix_cash(economy) or any(
-            comb(len(free), size) * len(sizes) > _MOST_SETS for size in sizes
-        ):
+        if not cash.failures_fix_cash(self.economy) or self.choices.count(max_failures) > most:
             return None
-        needs = []
-        for chosen in chain.from_iterable(combinations(free, size) for size in sizes):
+        needs: list[tuple[float, float, Mask]] = []
+        for charged in self.choices.every(max_failures):
             if needs and time.monotonic() > self.deadline:
                 return None
-            charged = economy.forced.copy()
-            charged[list(chosen)] = True
-            needed = cash.need(economy, charged)
+            needed = cash.need(self.economy, charged)
             needs.append((float(needed.cash.sum()), needed.at_least, charged))
         best = min(needs, key=lambda each: each[0])[2]
         return _Choice(best), Bound(min(least for _, least, _ in needs), "floats")

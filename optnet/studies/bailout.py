@@ -10,7 +10,7 @@ import pandas as pd
 from optnet import checker
 from optnet.contagion import cash
 from optnet.contagion.cascade import equilibrium
-from optnet.data.economy import Economy
+from optnet.data.economy import Economy, require_economy
 from optnet.errors import InputError, SolverError, require_at_least, whole_number
 from optnet.progress import announce
 from optnet.proofs.certificate import certificate
@@ -82,6 +82,7 @@ def solved_rescue(model: Any, economy: Economy) -> pd.DataFrame:
     """
     from optnet.models.bailout import rescue_in
 
+    require_economy(economy)
     if len(getattr(model, "cash", ())) != economy.size:
         raise InputError("This is not a bailout model of that economy.")
     if all(variable.value is None for variable in model.cash.values()):

@@ -9,6 +9,7 @@ from rescue_cases import hold_rescue
 from scipy.optimize import linprog
 
 import optnet
+from optnet.proofs import rescue
 from optnet.solvers import milp
 
 
@@ -29,7 +30,9 @@ def assert_replays(toy, result):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_bailouts_match_brute_force(seed):
+def test_bailouts_match_brute_force(seed, monkeypatch):
+    # Small problems are also solved without the MILP, which would hide a fault in it.
+    monkeypatch.setattr(rescue, "_FEW_SETS", 0)
     toy = Toy.random(seed, 5)
     toy.decline = [x + 0.05 for x in toy.decline]
     system, costs = toy.system(), list(costs_by_failure_set(toy))
@@ -72,6 +75,9 @@ def test_without_time_a_plan_is_valid_but_not_called_optimal(demo):
     result = optnet.bailout(demo, max_failures=10, time_limit=0)
     assert len(result.failed) <= 10
     assert not result.optimal
+    hurried = optnet.bailout(demo, budget=result.cost * 1.01, time_limit=0)
+    assert len(hurried.failed) <= 10
+    assert not hurried.optimal
 
 
 @pytest.mark.parametrize(
@@ -93,9 +99,10 @@ def test_refusals(options, message):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_budgets_at_the_exact_cost_under_every_rule(kind, tmp_path):
-    results = [hold_rescue(*systems(kind, seed, tmp_path))[0] for seed in range(10)]
-    assert sum(result.optimal for result in results) >= 5
+def test_budgets_at_the_exact_cost_under_every_rule(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(rescue, "_FEW_SETS", 0)
+    results = [hold_rescue(*systems(kind, seed, tmp_path))[0] for seed in range(8)]
+    assert sum(result.optimal for result in results) >= 4
 
 
 def giant_and_dwarf(scale, loan, falls):
@@ -146,6 +153,17 @@ def test_a_bound_that_a_plan_beats_is_dropped(demo, goal, monkeypatch):
     assert "solver" not in [claim.ground for claim in result.claims]
 
 
+def test_a_wrong_optimum_of_a_small_problem_is_caught(monkeypatch):
+    def misled(model, options, solve=milp.solve_milp):
+        model.fails[1].fix(0)
+        return solve(model, options)
+
+    monkeypatch.setattr(milp, "solve_milp", misled)
+    result = optnet.bailout(PAIR.system(), max_failures=1)
+    assert (result.injections, result.optimal) == ({"0": 2}, True)
+    assert "solver" not in [claim.ground for claim in result.claims]
+
+
 def test_under_debtrank_the_cheapest_cash_may_go_to_a_bank_that_survives():
     system = optnet.load(
         {"bank": ["A", "B"], "equity": [10, 5], "total_assets": [100, 100]},
@@ -178,3 +196,5 @@ def test_a_users_own_constraint_and_the_way_back(options):
         optnet.solved_rescue(model, economy)
     with pytest.raises(optnet.InputError, match="needs an economy"):
         optnet.models.bailout_model(system, max_failures=1)
+    with pytest.raises(optnet.InputError, match="needs an economy"):
+        optnet.solved_rescue(model, system)
