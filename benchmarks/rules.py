@@ -53,10 +53,20 @@ def plain_iteration(system: optnet.System, loans: np.ndarray, rule: str) -> tupl
     return assets < barrier, sweeps
 
 
+def plain_ras(lend: np.ndarray, borrow: np.ndarray) -> np.ndarray:
+    """The dense maxe matrix, by scaling its rows and columns in turn."""
+    loans = np.outer(lend, borrow / borrow.sum())
+    np.fill_diagonal(loans, 0)
+    while np.abs((lent := loans.sum(axis=1)) / lend - 1).max() > _TOLERANCE:
+        loans *= (lend / lent)[:, None]
+        loans *= borrow / loans.sum(axis=0)
+    return loans
+
+
 def _against_numpy() -> Rows:
-    """The dense matrix is given to numpy for nothing, while optnet's time includes maxe."""
+    """optnet's time with maxe includes the reconstruction. numpy's is given with and without."""
     totals = made_up_system(BANKS)
-    loans = optnet.reconstruct(totals).network.to_numpy()
+    building, loans = timed(partial(plain_ras, totals.totals.assets, totals.totals.liabilities), 5)
     given = optnet.load(totals, network=loans)
     for rule in RULES:
         theirs, (failed, sweeps) = timed(partial(plain_iteration, totals, loans, rule), 9)
@@ -68,9 +78,10 @@ def _against_numpy() -> Rows:
             ours.append(seconds)
         yield Row(
             f"{rule} on {BANKS:,} banks, against plain iteration on the dense matrix",
-            f"{theirs / ours[0]:.1f} times as fast with maxe; {ours[1] / theirs:.1f} times its "
-            f"time on the given matrix ({failed.sum():,} fail; it takes {sweeps} sweeps, "
-            f"{1000 * theirs:.0f} ms)",
+            f"with maxe, {theirs / ours[0]:.1f} times as fast, or "
+            f"{(building + theirs) / ours[0]:.0f} times if numpy must build the matrix too; on the "
+            f"given matrix, {ours[1] / theirs:.1f} times its time ({failed.sum():,} fail; it takes "
+            f"{sweeps} sweeps, {1000 * theirs:.0f} ms)",
         )
 
 
