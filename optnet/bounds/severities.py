@@ -7,7 +7,6 @@ at one severity holds for all those on one side of it, and bisection needs no pr
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -22,6 +21,8 @@ from optnet.progress import announce
 
 # Severities are whole multiples of one over this, so that each is a short decimal.
 _STEPS_PER_UNIT = 10**7
+_FLOAT_DIGITS = 10**15
+_LEAST_FALL = 1e-30
 # Bisection comes ever closer to a tie, and in a larger system each costs seconds to look into.
 _MOST_BANKS_WITH_TIES = 1_000
 
@@ -42,7 +43,7 @@ class Goal(NamedTuple):
 class Crossing(Generic[Found]):
     """What was found one step `before` the goal is met, and at the step `after`.
 
-    Nothing is before a goal that is met with no shock. If nothing is after, `before` is at the
+    Nothing is before a goal that is met with no shock. If nothing is after, `before` is at a
     severity beyond which no more can be lost.
     """
 
@@ -56,7 +57,8 @@ class Severities:
     def __init__(self, economy: Economy, case: str):
         self.economy, self.case = economy, case
         self.any_network = Economy.of(economy.system, None, economy.scenario)
-        self.last_step = math.ceil(_STEPS_PER_UNIT / _least_fall(economy.system)) + 1
+        # Well before this step, all of every asset that falls is lost.
+        self.last_step = math.ceil(2 * _STEPS_PER_UNIT / _least_fall(economy.system))
 
     def cascade(self, severity: float) -> Equilibrium:
         scenario = replace(self.economy.scenario, severity=severity)
@@ -85,28 +87,21 @@ class Severities:
     def _crossing(
         self, solve: Callable[[float], Found], met: Callable[[Found], bool]
     ) -> Crossing[Found]:
-        at_step = partial(_at_step, solve)
-        low, before = 0, at_step(0)
+        low, before = 0, solve(0.0)
         if met(before):
             return Crossing(None, before)
+        high, after = self.last_step, solve(self.last_step / _STEPS_PER_UNIT)
+        if not met(after):
+            return Crossing(after, None)
 
-        high = min(_STEPS_PER_UNIT, self.last_step)
-        while not met(after := at_step(high)):
-            if high == self.last_step:
-                return Crossing(after, None)
-            low, before, high = high, after, min(2 * high, self.last_step)
-
-        while high - low > 1:
-            middle = (low + high) // 2
-            if met(found := at_step(middle)):
-                high, after = middle, found
+        while high - low > max(1, low // _FLOAT_DIGITS):
+            # Double up from the shock itself, since the last step may be very far off.
+            step = min((low + high) // 2, max(2 * low, _STEPS_PER_UNIT))
+            if met(found := solve(step / _STEPS_PER_UNIT)):
+                high, after = step, found
             else:
-                low, before = middle, found
+                low, before = step, found
         return Crossing(before, after)
-
-
-def _at_step(solve: Callable[[float], Found], step: int) -> Found:
-    return solve(step / _STEPS_PER_UNIT)
 
 
 def _least_fall(system: System) -> float:
@@ -124,4 +119,6 @@ def _least_fall(system: System) -> float:
             "Nothing that the banks hold falls in this shock, so no multiple of it is worse. "
             "Give one with --shock, such as --shock 3%."
         )
-    return float(decline[decline > 0].min())
+    if (least := float(decline[decline > 0].min())) < _LEAST_FALL:
+        raise InputError(f"A decline of {least:g} in the shock is too small to scale. Set it to 0.")
+    return least

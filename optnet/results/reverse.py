@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
 import pandas as pd
@@ -162,7 +163,7 @@ class Reverse(Result):
     @property
     def conclusion(self) -> str:
         sentences = self.proved
-        if self.earliest == 0 and self.severity != 0:
+        if self._found.possibly.before is None and self.severity != 0:
             sentences.append("It is not ruled out that some network gets there with no shock.")
         if self.latest is None and self.severity is not None:
             sentences.append("No severity is shown to be enough in every network.")
@@ -218,7 +219,7 @@ def _severity(found: Equilibrium | Envelope | None) -> float | None:
 
 
 def _short(severity: float) -> str:
-    return f"{severity:.7f}".rstrip("0").rstrip(".")
+    return f"{Decimal(repr(severity)).normalize():f}"
 
 
 def _times(severity: float) -> str:
