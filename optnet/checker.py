@@ -432,31 +432,41 @@ class Conservation:
             self.fates[i] = {fails}
 
     def corners(
-        self, i: int, fails: bool, charged: bool, sign: int, kink: Decimal = ZERO
+        self, i: int, fails: bool, charged: bool, sign: int, kinks: Vector
     ) -> list[tuple[Decimal, Decimal]]:
         """Claims and values on one side of the edge, with each value rounded towards `sign`."""
         low, high = ((min if fails else max)(x[i], self.edge[i]) for x in (self.least, self.most))
         base, slope, whole = self.economy.line(i, charged)
-        claims = [low, high, *(x for x in (kink, -base, whole - base) if low < x < high)]
+        claims = [low, high, *(x for x in (*kinks, -base, whole - base) if low < x < high)]
         values = [_divided(base + slope * x, whole, sign) for x in claims]
         if self.economy.is_debt and slope == 1:  # No other line leaves [0, 1] on its own side.
             values = [min(max(value, ZERO), ONE) for value in values]
         return list(zip(claims, values, strict=True))
 
-    def shown(self, level: Decimal, sign: int, held: set[int]) -> set[int]:
+    def shown(self, mixture: Json, sign: int, held: set[int]) -> set[int]:
         """Banks that survive (sign −1) or fail (+1) in every network, while the `held` ones are
-        valued as if they did. With x⁺ = max(sign·x, 0), every network has
+        valued as if they did. With x⁺ = max(sign·x, 0), every network has at any level
 
-        Σ borrowed[i]·(r[i] − level)⁺ − (claims[i] − lent[i]·level)⁺ ≥ 0.
+        Σ borrowed[i]·(r[i] − level)⁺ − (claims[i] − lent[i]·level)⁺ ≥ 0,
+
+        and so it has for any mixture of levels.
         """
+        weighted = [(number(level), number(weight)) for level, weight in mixture]
+        require(all(weight >= 0 for _, weight in weighted), "a weight is negative")
+
+        def beyond(worth: Decimal, face: Decimal) -> Decimal:
+            return sum(
+                (w * max(sign * (worth - face * level), ZERO) for level, w in weighted), ZERO
+            )
+
         terms = []
         for i, fates in enumerate(self.fates):
-            par, term = self.lent[i] * level, {}
+            kinks, term = [self.lent[i] * level for level, _ in weighted], {}
             for fails in fates:
                 charged = sign > 0 if i in held else fails
                 term[fails] = max(
-                    self.borrowed[i] * max(sign * (r - level), ZERO) - max(sign * (x - par), ZERO)
-                    for x, r in self.corners(i, fails, charged, sign, par)
+                    self.borrowed[i] * beyond(r, ONE) - beyond(claims, self.lent[i])
+                    for claims, r in self.corners(i, fails, charged, sign, kinks)
                 )
             terms.append(term)
         spare, other = sum(max(term.values()) for term in terms), sign < 0
@@ -470,7 +480,7 @@ class Conservation:
         for i, fates in enumerate(self.fates):
             terms = []
             for fails in fates:
-                for claims, r in self.corners(i, fails, fails, -sign):
+                for claims, r in self.corners(i, fails, fails, -sign, []):
                     own = economy.total[i] - economy.shocked[i] - claims + economy.cost[i] * fails
                     passed = self.borrowed[i] * (1 - r) - (self.lent[i] - claims)
                     terms.append(own * (i not in economy.outside) + multiplier * passed)
@@ -494,12 +504,12 @@ def _conserved(
     # Banks that all keep their fate while they are valued as if they did, do keep it.
     held = economy.banks.group(stated["held"])
     require(not held & approached, "a bank is held to a fate that it does not have")
-    shown = [sums.shown(number(level), -sign, held) for level in stated["held_levels"]]
+    shown = [sums.shown(mixture, -sign, held) for mixture in stated["held_by"]]
     economy.shown(held, enclosed.union(*shown), "keeps its fate")
     enclosed |= held
     sums.settle(held, case == "worst")
-    for level in stated["levels"]:
-        approached |= sums.shown(number(level), sign, set())
+    for mixture in stated["steps"]:
+        approached |= sums.shown(mixture, sign, set())
         sums.settle(approached, case == "best")
 
     ends = stated["total_loss"]

@@ -1,13 +1,14 @@
 """Which banks fail in every network that fits the totals, and which in none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
 
 from optnet import checker
-from optnet.bounds.conservation import Conservation, Conserved
+from optnet.bounds.conservation import Conserved, Mixture, conserved
+from optnet.bounds.corners import Corners
 from optnet.bounds.equations import Bound, Equations
 from optnet.bounds.placement import LOWER, UPPER, Placement
 from optnet.bounds.stating import stated_bound
@@ -17,7 +18,7 @@ from optnet.contagion.cascade import CASES
 from optnet.data.arrays import Floats, Mask
 from optnet.data.economy import Economy
 from optnet.data.stored import FORMAT
-from optnet.errors import require_choice
+from optnet.errors import SolverError, require_choice
 from optnet.proofs.certificate import Certificate, ids, inputs
 
 # Beyond this, nothing is done in exact arithmetic unless it is asked for.
@@ -53,13 +54,16 @@ class Envelope:
     def never(self) -> Mask:
         return self.conserved.never if self.conserved else ~self._from(LOWER).failed
 
-    def conserving(self) -> "Envelope":
-        """With the further banks that conservation settles, and its bounds on the total loss."""
+    def corners(self) -> Corners | None:
         floor, ceiling = self.bound(LOWER), self.bound(UPPER)
-        if floor is None or ceiling is None:
+        return Corners(self.equations, floor.claims, ceiling.claims) if floor and ceiling else None
+
+    def conserving(self, mixtures: Sequence[Mixture] = ()) -> "Envelope":
+        """With the further banks that conservation settles, and its bounds on the total loss."""
+        if not (corners := self.corners()):
             return self
-        sums = Conservation(self.equations, floor.claims, ceiling.claims)
-        return replace(self, conserved=sums.conserved(self.always, self.never))
+        plain = replace(self, conserved=None)
+        return replace(self, conserved=conserved(corners, plain.always, plain.never, mixtures))
 
     def bound(self, side: int) -> Bound | None:
         """The ceiling or the floor. Banks that hold nothing but each other may have no floor."""
@@ -81,6 +85,12 @@ class Envelope:
     def verdict(self) -> checker.Verdict | None:
         """The exact check of the certificate, or None for a system too large for it."""
         return checker.verify(self.certificate()) if self.economy.size <= EXACT_BANKS else None
+
+    def checked(self) -> "Envelope":
+        """These bounds, unless the checker refuses them."""
+        if self.verdict and not self.verdict.valid:
+            raise SolverError(f"The bounds failed their exact check. {self.verdict.reason}")
+        return self
 
     def certificate(self) -> Certificate:
         other_side = "floor" if self.case == "best" else "ceiling"

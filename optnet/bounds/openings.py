@@ -7,10 +7,10 @@ import numpy as np
 from optnet.bounds.guide import Guide
 from optnet.bounds.placement import LOWER, UPPER
 from optnet.bounds.tipping import Tipping
-from optnet.data.arrays import Floats, Mask
+from optnet.data.arrays import Floats, Indices, Mask
 from optnet.data.network import Cells
 
-_FEWEST_SINKS = 4
+_FEWEST_SINKS = 8
 # Tipping goes on past its best point so far, until a bank passes on less than this of what it took.
 _POOR_YIELD = 0.3
 
@@ -32,26 +32,39 @@ class Openings:
     def sinks(self, bank: int | None, side: int, shake: float) -> Opening:
         """The banks with the most extreme own levels lend to each other: sinks, or safe havens.
 
-        A circle of sinks does not fail by itself, so each is tipped. The smallest go first, since
-        they draw least on banks outside the circle.
+        A circle of sinks does not fail by itself, so they are tipped, the smallest first since
+        those draw least on other banks. The deepest may be left to fall with the rest, so that
+        none of their room is used up on tipping.
         """
         level = self.guide.own_level(side)
         if not self.bounds.economy.rule.jumps:
             return Opening(Cells.empty(), self.shaken(level, shake))
-        borrowed = self.equations.placement.borrow
-        ranked = np.argsort(-side * level, kind="stable")
-        ranked = ranked[borrowed[ranked] > 0]
-        most = max(ranked.size // 4, _FEWEST_SINKS)
-        sinks = ranked[: round(_FEWEST_SINKS * (most / _FEWEST_SINKS) ** self.noise.random())]
+        sinks = self._sinks(bank, side, level)
+        deepest, others = np.split(sinks, [self._up_to(sinks.size / 2 + 1) - 1])
         taste = np.zeros(self.size)
-        taste[sinks] = 1 / borrowed[sinks]
+        taste[others] = 1 / self.equations.placement.borrow[others]
 
         tipping = self._tipping(bank, side, shake, taste)
         while tipping.tip_next(whole_rows=False):
             pass
         has_fate = tipping.tipped | (self.bounds.always if side == LOWER else self.bounds.never)
+        has_fate[deepest] = True
         milder = side * np.minimum(side * level, side * tipping.values)
         return Opening(tipping.loans, np.where(has_fate, level, milder))
+
+    def _sinks(self, bank: int | None, side: int, level: Floats) -> Indices:
+        """The most extreme first, down to part of the way to the level that the bank needs."""
+        ranked = np.argsort(-side * level, kind="stable")
+        ranked = ranked[self.equations.placement.borrow[ranked] > 0]
+        if bank is None or not self.guide.lent[bank]:
+            return ranked[: self._up_to(ranked.size)]
+        usual, needed = np.median(level), self.equations.edge[bank] / self.guide.lent[bank]
+        mildest = usual + (needed - usual) * self.noise.uniform(0.05, 0.7)
+        return ranked[: max(np.sum(side * level[ranked] >= side * mildest), _FEWEST_SINKS)]
+
+    def _up_to(self, most: float) -> int:
+        """A number from 1 to `most`, drawn evenly on a log scale."""
+        return round(float(most ** self.noise.random()))
 
     def dominoes(self, bank: int | None, side: int, shake: float) -> Opening:
         """Tip the banks that pass on most for what they take, for as long as that pays."""

@@ -5,14 +5,16 @@ from typing import Literal
 
 import numpy as np
 
+from optnet.bounds.conservation import Mixture
 from optnet.bounds.guide import Guide, Outcome
 from optnet.bounds.layout import divisible, solved_flow, sorted_flow
+from optnet.bounds.mixing import mixtures_for
 from optnet.bounds.openings import Opening, Openings
 from optnet.bounds.placement import LOWER, UPPER
 from optnet.bounds.rows import row_witnesses
 from optnet.bounds.witnesses import Witnesses
 from optnet.data.arrays import Floats
-from optnet.data.network import Cells, Network
+from optnet.data.network import Cells
 from optnet.data.transport import Flow
 from optnet.progress import announce
 from optnet.solvers.outcome import MILP_SOLVERS, Options
@@ -27,6 +29,8 @@ _FEWEST_FOR_ROWS = 8
 # The transport LP is tried on these attempts at a bank, where it has few enough cells.
 _SOLVED_ATTEMPTS = (6, 18)
 _MOST_SOLVED_CELLS = 40_000
+_MOST_MIXED = 500
+_ATTEMPTS_BEFORE_MIXING = 4
 # A bank is given up after this many attempts for each bank in the system.
 _ATTEMPTS_PER_BANK = 6
 
@@ -35,19 +39,16 @@ class _TimeUp(Exception):
     pass
 
 
-def search(
-    found: Witnesses, start: Network, options: Options, seed: int, deadline: float
-) -> Stopped | None:
+def search(found: Witnesses, options: Options, seed: int, deadline: float) -> Stopped | None:
     """Add to `found` until no bank is undecided. Otherwise say why the search stopped."""
+    stopped: Stopped = "no progress"
     try:
-        found.consider(start)
-        if found.bounds.economy.system.totals.residual.lend:
-            _Search(found, options.among(MILP_SOLVERS), seed, deadline).run()
+        _Search(found, options.among(MILP_SOLVERS), seed, deadline).run()
     except KeyboardInterrupt:
-        return "interrupted"
+        stopped = "interrupted"
     except _TimeUp:
-        return "time limit" if found.undecided.any() else None
-    return "no progress" if found.undecided.any() else None
+        stopped = "time limit"
+    return stopped if found.undecided.any() else None
 
 
 class _Search:
@@ -61,31 +62,56 @@ class _Search:
         self.totals = found.bounds.economy.system.totals
         self.residual = divisible(self.totals.residual)
         self.attempts = {side: np.zeros(self.size, dtype=int) for side in (LOWER, UPPER)}
+        self.mixtures: list[Mixture] = []
         # By bank and side, the furthest that it has been pushed, and how to get there again.
         self.records: dict[tuple[int | None, int], tuple[float, Opening]] = {}
 
     def run(self) -> None:
         """Push the whole system both ways, and then the banks that are still undecided."""
+        by_size, strongest = self.equations.placement.lent, self.guide.ends[UPPER]
+        plain = sorted_flow(self.residual, by_size, strongest, Cells.empty())
+        self.found.consider(self.residual.network(plain))
+        if not self.residual.lend:
+            return
         for attempt in range(3):
             for side in (UPPER, LOWER):
                 self._attempt(None, side, attempt)
-        while targets := [(x, side) for side in (LOWER, UPPER) for x in self._next(side)]:
+        self._attempt_each(_ATTEMPTS_BEFORE_MIXING)
+        self._mix()
+        self._attempt_each(_ATTEMPTS_BEFORE_MIXING * 4)
+        self._mix()
+        self._attempt_each(_ATTEMPTS_PER_BANK * self.size)
+
+    def _attempt_each(self, most: int) -> None:
+        while targets := [(x, side) for side in (LOWER, UPPER) for x in self._next(side, most)]:
             for bank, side in targets:
                 self.attempts[side][bank] += 1
                 self._attempt(bank, side, self.attempts[side][bank] - 1)
 
-    def _next(self, side: int) -> list[int]:
+    def _next(self, side: int, most: int) -> list[int]:
         """One of the least tried banks. Its size is drawn evenly on a log scale, since the sinks
         that are found for it serve all banks of about that size."""
         attempts, lend = self.attempts[side], self.equations.placement.lent
-        banks = np.flatnonzero(
-            self.found.waiting(side) & (attempts < _ATTEMPTS_PER_BANK * self.size)
-        )
-        if not banks.size:
+        if not (banks := np.flatnonzero(self.found.waiting(side) & (attempts < most))).size:
             return []
         banks = banks[attempts[banks] == attempts[banks].min()]
         sizes = np.log(np.maximum(lend[banks], lend[lend > 0].min()))
         return [int(banks[np.abs(sizes - self.noise.uniform(sizes.min(), sizes.max())).argmin()])]
+
+    def _mix(self) -> None:
+        """Where no witness turns up, there may be none: try to prove that, with an LP per bank."""
+        found = self.found
+        while self.size <= _MOST_MIXED and (corners := found.bounds.corners()):
+            count, undecided = len(self.mixtures), found.undecided.sum()
+            for side in (LOWER, UPPER):
+                for bank in np.flatnonzero(found.waiting(side)).tolist():
+                    self._check_time()
+                    options = self.options.until(self.deadline)
+                    self.mixtures += mixtures_for(found, corners, bank, side, options)
+            if len(self.mixtures) > count:
+                found.tighten(found.bounds.conserving(self.mixtures))
+            if found.undecided.sum() == undecided:
+                return
 
     def _opening(self, bank: int | None, side: int, attempt: int, shake: float) -> Opening:
         """The three openings in turn, and every fourth time the best so far, shaken."""

@@ -1,5 +1,6 @@
 """The networks that show a bank to fail in one and survive in another."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from optnet.data.economy import Economy
 from optnet.data.network import Network
 from optnet.errors import SolverError
 
-# A margin that could be owed to the rounding of a network, unless that meets its totals exactly.
+# A margin that could be owed to the rounding of a network's loans.
 _CLOSE = 1e-6
 
 
@@ -34,13 +35,17 @@ class Witnesses:
 
     def __init__(self, bounds: Envelope):
         self.bounds, size = bounds, bounds.economy.size
-        self.open = ~(bounds.always | bounds.never)
-        self.open[len(bounds.economy.system.banks) :] = False
         self.kept: list[Network | Row] = []
         self.shown_in = {side: np.full(size, -1) for side in (LOWER, UPPER)}
         # The extreme margins and total losses, on the networks that the cascade has been run on.
         self.lowest, self.highest = np.full((2, size), np.nan)
         self.losses: list[float] = []
+
+    @property
+    def open(self) -> Mask:
+        """The banks that have no proof."""
+        is_bank = np.arange(self.bounds.economy.size) < len(self.bounds.economy.system.banks)
+        return np.asarray(is_bank & ~(self.bounds.always | self.bounds.never))
 
     @property
     def depends(self) -> Mask:
@@ -49,6 +54,10 @@ class Witnesses:
     @property
     def undecided(self) -> Mask:
         return self.open & ~self.depends
+
+    def tighten(self, bounds: Envelope) -> None:
+        """Go on with bounds that settle more banks."""
+        self.bounds = bounds.checked()
 
     def waiting(self, side: int) -> Mask:
         """The open banks that have not been seen to fail (`LOWER`), or to survive."""
@@ -63,12 +72,20 @@ class Witnesses:
         self.highest = np.fmax(self.highest, found.last.margin)
         self.losses.append(found.total_loss)
         fails, survives = self.waiting(LOWER) & found.failed, self.waiting(UPPER) & ~found.failed
-        close = np.abs(found.last.margin) < _CLOSE
-        if (close & (fails | survives)).any() and not found.economy.loans.fits:
-            fails, survives = fails & ~close, survives & ~close
-        if (fails | survives).any():
+        if (fails | survives).any() and self._owes_nothing_to_rounding(found, fails | survives):
             self.kept.append(network)
             self.shown_in[LOWER][fails] = self.shown_in[UPPER][survives] = len(self.kept) - 1
+
+    def _owes_nothing_to_rounding(self, found: Equilibrium, shown: Mask) -> bool:
+        """A loan such as a third is saved as a float. Near a tie, that must change no fate."""
+        economy, close = found.economy, np.abs(found.last.margin) < _CLOSE
+        if not close.any() or (economy.loans.fits and not economy.loans.fit.adjustments):
+            return True
+        if (close & shown).any() and not economy.loans.fits:
+            return False
+        as_saved = replace(economy.system, network=economy.network)
+        replayed = equilibrium(Economy.of(as_saved, economy.network, economy.scenario), found.case)
+        return np.array_equal(replayed.failed, found.failed)
 
     def keep_row(self, rows: Rows, bank: int, side: int) -> None:
         self.kept.append(Row(rows, bank, side))

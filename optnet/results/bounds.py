@@ -188,6 +188,7 @@ class Bounds(Result):
         saved = "--out saves them"
         if len(self._ready) < len(self._used):
             saved = f"--out saves {len(self._ready):,} of them, --witness BANK adds that bank's"
+        without = ", without --known" if self.system.totals.known.amount.size else ""
         return {
             "banks": Table(
                 "Each bank's equity value over all networks",
@@ -200,7 +201,7 @@ class Bounds(Result):
                 "Witness networks",
                 witnesses,
                 hidden=("bank",),
-                note=f"{saved}, and stress --network replays one.",
+                note=f"{saved}, and stress --network replays one{without}.",
             ),
         }
 

@@ -7,7 +7,6 @@ from optnet.bounds.envelope import envelope
 from optnet.bounds.search import search
 from optnet.bounds.witnesses import Witnesses
 from optnet.data.economy import Economy
-from optnet.errors import SolverError
 from optnet.progress import announce
 from optnet.results.bounds import Bounds
 from optnet.studies.scenarios import Names, Stressed, as_settings, bank_ids, prepare
@@ -37,12 +36,8 @@ def bounds(
     announce("Bounding every bank's value over all networks")
     proved = envelope(Economy.of(job.system, None, scenario), case).conserving()
     announce("Checking the bounds in exact arithmetic")
-    if proved.verdict and not proved.verdict.valid:
-        raise SolverError(f"The bounds failed their exact check. {proved.verdict.reason}")
-
-    found, stopped = Witnesses(proved), None
+    found, stopped = Witnesses(proved.checked()), None
     if witnesses:
-        start = job.network("hala" if job.system.totals.known.amount.size else "maxe").network
-        stopped = search(found, start, job.options, job.recipe.seed, deadline)
+        stopped = search(found, job.options, job.recipe.seed, deadline)
     shown = job.settings(**as_settings(scenario), case=case, witnesses=witnesses)
-    return Bounds(job.system, proved, found, stopped, asked, settings=shown)
+    return Bounds(job.system, found.bounds, found, stopped, asked, settings=shown)
