@@ -16,6 +16,7 @@ PARTS = {
     "entropy": "Maximum entropy and Hałaj–Kok",
     "contagion": "Contagion",
     "rules": "The five rules, and importance",
+    "bounds": "Bounds over all networks, and reverse stress tests",
     "page": "The report's page",
     "reading": "Reading",
     "scale": "Start-up and scale",
