@@ -50,6 +50,9 @@ def with_labels(table: Grid | Sheet, banks: Sequence[str]) -> Grid | Sheet:
 
 def _square_of_numbers(grid: Grid) -> tuple[np.ndarray, np.ndarray] | None:
     """The rows and columns of a square that holds only numbers and blanks, under any titles."""
+    width = grid.cells.shape[1]
+    if np.count_nonzero((grid.cells[: width + 200] != "").sum(axis=1) > 1) > width + 50:
+        return None
     filled = grid.cells != ""
     rows = np.flatnonzero(filled.any(axis=1))
     lone = rows[filled[rows].sum(axis=1) == 1]

@@ -17,12 +17,14 @@ from optnet.data.arrays import Indices
 from optnet.errors import InputError
 from optnet.progress import announce
 from optnet.sheets.limits import require_cells
-from optnet.sheets.sheet import Grid
+from optnet.sheets.numbers import EXACT_DIGITS
+from optnet.sheets.sheet import Cell, Grid
 from optnet.sheets.text import Text
 from optnet.sheets.words import header_key, unguard
 
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_LONG_TEXT = 500_000
+_LONG_TEXT, _HEAD_ROWS = 500_000, 200
+_PLAIN_AMOUNT = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 # The cells, and how many each row has.
 _Split = tuple[NDArray[np.object_], Indices]
@@ -50,9 +52,13 @@ def split(decoded: Text, words: Collection[str]) -> Grid:
     quick = _long_and_even(text, delimiter, source) if len(text) > _LONG_TEXT else None
     cells, lengths = quick or _any_shape(text, delimiter, source)
     if "'" in text and re.search(r"'[=+\-@\t\r]", text):
-        cells = np.asarray(np.frompyfunc(unguard, 1, 1)(cells))
+        cells = np.asarray(np.frompyfunc(_unguarded, 1, 1)(cells))
     origin = replace(decoded.origin, form=f"text, at {_NAMES[delimiter]}", delimiter=delimiter)
     return Grid(origin, cells, lengths, decoded.notes)
+
+
+def _unguarded(cell: Cell) -> Cell:
+    return unguard(cell) if isinstance(cell, str) else cell
 
 
 def _delimiter(sample: str, words: Collection[str]) -> str:
@@ -122,35 +128,78 @@ def _long_and_even(text: str, delimiter: str, source: str) -> _Split | None:
     """pandas' quicker parser serves where each line is a row, no wider than the first few."""
     lines = text.count("\n") + (not text.endswith("\n"))
     try:
-        first = [len(row) for row in itertools.islice(_reader(text[:_LONG_TEXT], delimiter), 200)]
+        head = list(itertools.islice(_reader(text[:_LONG_TEXT], delimiter), _HEAD_ROWS))
     except csv.Error:
         return None
-    width = max(first)
+    width = max(map(len, head))
     if not 0 < width < 1000 or ("\r" in text and text.count("\r") != text.count("\r\n")):
         return None
     require_cells(width * lines, source)
     announce(f"Reading {lines:,} rows of {source}")
-    packed = io.BytesIO(text.encode("utf-8", "replace"))
+    data = text.encode("utf-8", "replace")
+    cells = _with_last_as_floats(data, delimiter, head, width)
+    texts = slice(None if cells is None else -1)
+    if cells is None:
+        cells = _by_pandas(data, delimiter, [object] * width)
+    if cells is None or len(cells) != lines:
+        return None
+    if _may_need_stripping(text, delimiter):
+        cells[:, texts] = np.frompyfunc(str.strip, 1, 1)(cells[:, texts])
+    lengths = np.full(lines, width)
+    lengths[: len(head)] = list(map(len, head))
+    return cells, lengths
+
+
+def _by_pandas(data: bytes, delimiter: str, types: list[type]) -> NDArray[np.object_] | None:
     try:
         frame = pd.read_csv(
-            packed,
+            io.BytesIO(data),
             sep=delimiter,
-            names=range(width),
-            dtype=object,
+            names=range(len(types)),
+            dtype=dict(enumerate(types)),
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
     except ValueError:
         return None
-    if len(frame) != lines:
+    cells = np.empty(frame.shape, dtype=object, order="F")
+    for at in range(len(types)):
+        cells[:, at] = frame[at].to_numpy()
+    return cells
+
+
+def _with_last_as_floats(
+    data: bytes, delimiter: str, head: list[list[str]], width: int
+) -> NDArray[np.object_] | None:
+    """Making a text of each amount is most of the work. Past the head, it can often be spared."""
+    sample = {row[-1] if row else "" for row in head[_HEAD_ROWS // 2 :]}
+    if len(sample) < _HEAD_ROWS * 0.45 or not all(map(_PLAIN_AMOUNT.fullmatch, sample)):
         return None
-    cells = frame.to_numpy()
-    if _may_need_stripping(text, delimiter):
-        cells = np.frompyfunc(str.strip, 1, 1)(cells)
-    lengths = np.full(lines, width)
-    lengths[: len(first)] = first
-    return cells, lengths
+    only_thousands = all(text[-4:-3] == "." for text in sample) or "." not in "".join(sample)
+    if only_thousands or delimiter == " " or width < 2 or b'"' in data:
+        return None
+    body = data.split(b"\n", _HEAD_ROWS)[-1]
+    if not _ends_in_short_numbers(body, delimiter, width):
+        return None
+    rest = _by_pandas(body, delimiter, [*[object] * (width - 1), float])
+    if rest is None:
+        return None
+    top = [[*map(str.strip, row), *[""] * (width - len(row))] for row in head]
+    return np.concatenate([np.array(top, dtype=object, order="F"), rest])
+
+
+def _ends_in_short_numbers(body: bytes, delimiter: str, width: int) -> bool:
+    """Whether all lines have `width` cells, and end in a few digits with no exponent."""
+    raw = np.frombuffer(body.removesuffix(b"\n") + b"\n", np.uint8)
+    ends, marks = np.flatnonzero(raw == ord("\n")), np.flatnonzero(raw == ord(delimiter))
+    if marks.size != ends.size * (width - 1):
+        return False
+    starts = marks[width - 2 :: width - 1] + 1
+    if not 0 < (ends - starts).min() <= (ends - starts).max() <= EXACT_DIGITS:
+        return False
+    highest = np.maximum.reduceat(raw, np.column_stack([starts, ends]).ravel())[::2]
+    return bool(highest.max() <= ord("9"))
 
 
 def _may_need_stripping(text: str, delimiter: str) -> bool:

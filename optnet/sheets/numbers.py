@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 MAX_DIGITS = 100
+# Up to this many digits pandas' parser is exact: it divides one whole number by another.
+EXACT_DIGITS = 15
 SMALLEST, LARGEST = 1e-100, 1e100
 BLANKS = frozenset({"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "–", "—", ".", ".."})
 

@@ -1,6 +1,7 @@
 """From columns of cells to columns of numbers, under one decimal mark for the whole table."""
 
 import io
+import itertools
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +21,7 @@ Owner = Callable[[int], str]
 
 _PLAIN = b"0123456789\n.,+-eE"
 _HUGE_EXPONENT = re.compile(rb"[eE][-+]?\d{3}")
-_MANY, _EXACT_DIGITS = 10_000, 15
+_MANY = 10_000
 # A mark that cannot be one of thousands, by the digits after it or by those before it.
 _DECISIVE = re.compile(
     r"(?m)[.,](?:(?!\d{3}$)|(?<=\d{4}.)|(?<![1-9].)(?<![1-9]\d.)(?<![1-9]\d\d.))"
@@ -129,9 +130,10 @@ def _written(column: Column) -> _Written:
     values = np.full(len(cells), np.nan)
     if plain := _plain(values, np.arange(len(cells)), cells):
         return plain
-    is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+    is_text = np.fromiter(map(isinstance, cells, itertools.repeat(str)), bool, len(cells))
     values[~is_text] = column.cells[~is_text]
-    where = np.flatnonzero(is_text & [cell not in _USUAL_BLANKS for cell in cells])
+    where = np.flatnonzero(is_text)
+    where = where[[cell not in _USUAL_BLANKS for cell in column.cells[where].tolist()]]
     texts = column.cells[where].tolist()
     return _plain(values, where, texts) or _Written(
         values, where, texts, None, dict.fromkeys(texts)
@@ -169,14 +171,10 @@ def _longest_line(data: bytes) -> int:
 
 
 def _parsed(data: bytes, count: int, longest: int) -> Floats:
-    """The float nearest to each of `count` lines.
-
-    pandas' parser is ten times as quick as `float`. Up to 15 digits it is as exact, for it then
-    divides one whole number that a float can hold by another.
-    """
+    """The float nearest to each of `count` lines. pandas is ten times as quick as `float`."""
     if count and data.count(b"\n") != count - 1:
         raise ValueError("a cell holds several lines")
-    if count < _MANY or longest > _EXACT_DIGITS or b"e" in data or b"E" in data:
+    if count < _MANY or longest > numbers.EXACT_DIGITS or b"e" in data or b"E" in data:
         return np.fromiter(map(float, data.split(b"\n")), float, count)
     lines = io.BytesIO(data + b"\n")
     frame = pd.read_csv(lines, header=None, dtype=float, na_filter=False, skip_blank_lines=False)

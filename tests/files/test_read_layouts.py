@@ -421,6 +421,21 @@ def test_insolvent_banks_are_data():
     assert optnet.reconstruct(".").links == 6
 
 
+def test_the_advice_for_a_blank_equity_works():
+    with pytest.raises(optnet.InputError, match="0 if none"):
+        described(banks=BANKS.replace("80", ""))
+    assert described(banks=BANKS.replace("80", "0")).equity == 130
+
+
+@pytest.mark.parametrize("method", ["maxe", "maxe-convex"])
+def test_a_faint_column_of_the_prior_changes_nothing(method):
+    write(banks=f"{BANKS} / D,5,50")
+    prior = np.random.default_rng(0).uniform(1, 9, (4, 4)) * (1 - np.eye(4))
+    usual = optnet.reconstruct(".", prior=prior).network.to_numpy()
+    faint = optnet.reconstruct(".", method=method, prior=prior * [1, 1e-9, 1, 1]).network
+    assert faint.to_numpy() == pytest.approx(usual, rel=1e-6)
+
+
 def test_describe_gives_the_account(cli):
     write(banks=BANKS.replace("80", "0.8"), holdings=with_column(LOANS, "year", 2023), shock=SHOCK)
     facts = cli("describe", Path.cwd(), "--json").json

@@ -270,6 +270,20 @@ def test_the_quick_parser_for_long_files_reads_as_the_other_does(load, monkeypat
     assert (quick.banks[6], quick.names[6]) == ("007", f'a{delimiter}"b"')
 
 
+@pytest.mark.parametrize("last", ["0", " 7.25", "2e3", "0.12345678901234567", "9007199254740993"])
+def test_the_amounts_of_a_long_file_are_read_as_float_reads_them(load, monkeypatch, last):
+    monkeypatch.setattr(delimited, "_LONG_TEXT", 5000)
+    noise = random.Random(0)
+    texts = [f"{noise.uniform(0, 10 ** (n % 9)):.{n % 7}f}" for n in range(600)] + [last]
+    rows = "".join(f"\r\n00{at} ,1,{text}" for at, text in enumerate(texts))
+    table = f"Title\r\n\r\nbank,assets,equity{rows}"
+    system = load(table.encode())
+    assert (system.equity.tolist(), system.banks[-1]) == (list(map(float, texts)), "00600")
+    for wrong in ("inf", "1.2.3", ""):
+        with pytest.raises(optnet.InputError, match="row 605: equity of z"):
+            load(f"{table}\r\nz,1,{wrong}".encode())
+
+
 def test_a_long_column_is_read_as_float_reads_it(load):
     noise = random.Random(0)
     texts = [f"{noise.uniform(0, 10 ** (n % 12)):.14f}"[:15] for n in range(12_000)]
