@@ -5,6 +5,7 @@ it from that end, and each of its sweeps is a bound. `enclose` bounds it from th
 only its last sweep is one.
 """
 
+from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,13 +14,14 @@ import numpy as np
 from optnet.bounds.equations import Bound, Equations
 from optnet.bounds.placement import LOWER, UPPER
 from optnet.bounds.ties import Ties
-from optnet.data.arrays import Mask
+from optnet.data.arrays import Floats, Mask
 
 _MOST_SWEEPS = 2_000
 _FEWEST_SWEEPS = 100
 _MOST_WORK = 1e8
 # A round goes on for this many sweeps, so that a certificate needs few rounds.
 _SWEEPS_PER_ROUND = 4
+_SWEEPS_PER_LEAP = 12
 # The slack of a bound that is slow to close doubles at most this often.
 _DOUBLINGS = 60
 
@@ -120,6 +122,8 @@ class Sweeps:
             return Shown(ceilings[-1:], failed)
         side, values = -approached.bounds[-1].side, approached.bounds[-1].values
         failed = approached.failed
+        moves: deque[Floats] = deque(maxlen=4)
+        steady = 0
         for sweep in range(self.patience + _DOUBLINGS):
             bound = equations.at(values, side)
             implied, error = equations.implied(bound, failed)
@@ -130,12 +134,16 @@ class Sweeps:
                 failing = equations.failing(bound) & ~self._near_tie(bound)
             following = failed | failing if side == LOWER else failed & failing
             if not np.array_equal(following, failed):
-                failed = following
+                failed, steady = following, 0
             elif holds.all():
                 return Shown([bound], failed)
             slack = self.slack * 2.0 ** max(sweep - self.patience, 0)
             target = equations.clipped(implied + side * slack * error)
-            values = np.where(side * (target - values) > 0, target, values)
+            moves.append(np.maximum(side * (target - values), 0))
+            values = np.where(moves[-1] > 0, target, values)
+            steady += 1
+            if steady % _SWEEPS_PER_LEAP == 0 and not equations.economy.rule.debt:
+                values = equations.clipped(values + side * _still_to_come(moves, error))
         return Shown([], np.ones(self.size, bool) if side == LOWER else equations.economy.forced)
 
     def _judged(self, bound: Bound, failed: Mask, in_question: Mask) -> tuple[Bound, Mask]:
@@ -151,3 +159,14 @@ class Sweeps:
         if self.ties and bound.side == LOWER:
             return self.ties.near(bound)
         return np.zeros(self.size, dtype=bool)
+
+
+def _still_to_come(moves: deque[Floats], error: Floats) -> Floats:
+    """No more than linear sweeps have yet to add, if all shrink as fast as the fastest has.
+
+    The last four moves are taken in pairs, since two banks that lend to each other move in turn.
+    """
+    earlier, later = moves[0] + moves[1], moves[2] + moves[3]
+    moving = earlier > error
+    ratio = float((later[moving] / earlier[moving]).min(initial=1))
+    return later * moving * (ratio / (1 - ratio) if ratio < 1 else 0)
