@@ -158,7 +158,7 @@ class _Column:
         """Numbers and short words never wrap, though their header may. Longer text has no width."""
         longest = max(len(showable(text)) for text in [*self.name.split(), *self.cells])
         if self.numeric or longest <= _SHORT_WORD:
-            return max(longest, min(len(self.name), _SHORT_WORD - 1))
+            return max(longest, min(len(showable(self.name)), _SHORT_WORD - 1))
         return None
 
 
