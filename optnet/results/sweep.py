@@ -57,7 +57,8 @@ class Sweep(Result):
         rebuilt = "" if self.method == GIVEN else rebuilt_words(system.totals)
         fact = (
             f"In {system.label}, in the best case on the {self.method} network{rebuilt} under "
-            f"{first.rule.name}, over {counted(len(self.grid), 'setting')}"
+            f"{first.rule.name}, over {counted(len(self.grid), 'setting')} of "
+            + listing(map(_symbol, self.axes))
             + f" ({'; '.join(terms)})" * bool(terms)
             + f", {failures_words(system, self.grid)}"
         )
