@@ -97,7 +97,8 @@ def equilibria(
     listing: Listing,
     certificate: Certificate = None,
     smt: Annotated[
-        Path | None, Flag("FILE", "Write the claim here as SMT-LIB, for a prover such as z3.")
+        Path | None,
+        Flag("FILE", "Write the claim as SMT-LIB for z3: about 20 banks, or 50 on anan."),
     ] = None,
     case: Annotated[
         str, Flag("best|worst", "The case for --certificate and --smt. Default: best.")
