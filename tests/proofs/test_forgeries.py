@@ -117,8 +117,10 @@ def altered(proof, stream):
     """The same bounds, with other free choices and with the widest range of the loss."""
     forged = copy.deepcopy(proof)
     conserved = forged["conservation"]
-    for key in ("levels", "held_levels"):
-        conserved[key] += stream.sample(LEVELS, 3)
+    for key in ("steps", "held_by"):
+        for size in (1, 3):
+            levels = stream.sample(LEVELS, size)
+            conserved[key].append([[level, stream.choice(WEIGHTS)] for level in levels])
     for key, amount in (("at_least", "-1e30"), ("at_most", "1e30")):
         multiplier = stream.choice(["0", "0.5", "1", conserved["total_loss"][key]["multiplier"]])
         conserved["total_loss"][key] = {"amount": amount, "multiplier": multiplier}
