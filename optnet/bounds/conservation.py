@@ -19,7 +19,7 @@ from optnet.data.economy import Economy
 from optnet.proofs.certificate import Certificate, ids, texts
 
 # A large system gets fewer levels, since each costs a pass over all banks.
-_MOST_LEVELS, _FEWEST_LEVELS, _LEVELS_TIMES_BANKS = 150, 6, 400_000
+_MOST_LEVELS, _LEVELS_TIMES_BANKS = 150, 400_000
 
 
 class Mixture(NamedTuple):
@@ -132,11 +132,12 @@ class _Sums:
 
 def _levels(corners: Corners, side: int, unsettled: Mask) -> Floats:
     """Spread over the values that banks can have, and those at which open banks' loans tip."""
-    if not (unsettled := unsettled & (corners.lent > 0)).any():
+    count = min(_LEVELS_TIMES_BANKS // unsettled.size, _MOST_LEVELS) // 3
+    unsettled = unsettled & (corners.lent > 0)
+    if not (count and unsettled.any()):
         return np.empty(0)
     values = corners.values
     tipping = (corners.edge[unsettled] / corners.lent[unsettled]).clip(values.min(), values.max())
-    count = np.clip(_LEVELS_TIMES_BANKS // unsettled.size, _FEWEST_LEVELS, _MOST_LEVELS) // 3
     spread = [np.quantile(x, np.linspace(0, 1, count)) for x in (values, tipping)]
     # Large banks are few, and need levels close to the middle value.
     middle, end = np.median(values), values.max() if side == UPPER else values.min()

@@ -29,6 +29,7 @@ _FEWEST_FOR_ROWS = 8
 # The transport LP is tried on these attempts at a bank, where it has few enough cells.
 _SOLVED_ATTEMPTS = (6, 18)
 _MOST_SOLVED_CELLS = 40_000
+# Levels are mixed in systems of up to this many banks, once some attempts have found nothing.
 _MOST_MIXED = 500
 _ATTEMPTS_BEFORE_MIXING = 4
 # A bank is given up after this many attempts for each bank in the system.
@@ -62,6 +63,7 @@ class _Search:
         self.totals = found.bounds.economy.system.totals
         self.residual = divisible(self.totals.residual)
         self.attempts = {side: np.zeros(self.size, dtype=int) for side in (LOWER, UPPER)}
+        self.turn = {LOWER: 0, UPPER: 0}
         self.mixtures: list[Mixture] = []
         # By bank and side, the furthest that it has been pushed, and how to get there again.
         self.records: dict[tuple[int | None, int], tuple[float, Opening]] = {}
@@ -73,9 +75,9 @@ class _Search:
         self.found.consider(self.residual.network(plain))
         if not self.residual.lend:
             return
-        for attempt in range(3):
+        for turn in range(3):
             for side in (UPPER, LOWER):
-                self._attempt(None, side, attempt)
+                self._attempt(None, side, turn, attempt=0)
         self._attempt_each(_ATTEMPTS_BEFORE_MIXING)
         self._mix()
         self._attempt_each(_ATTEMPTS_BEFORE_MIXING * 4)
@@ -85,8 +87,11 @@ class _Search:
     def _attempt_each(self, most: int) -> None:
         while targets := [(x, side) for side in (LOWER, UPPER) for x in self._next(side, most)]:
             for bank, side in targets:
+                waiting = self.found.waiting(side).sum()
+                self._attempt(bank, side, self.turn[side], self.attempts[side][bank])
                 self.attempts[side][bank] += 1
-                self._attempt(bank, side, self.attempts[side][bank] - 1)
+                # An opening keeps its turn for as long as it settles banks.
+                self.turn[side] += int(self.found.waiting(side).sum() == waiting)
 
     def _next(self, side: int, most: int) -> list[int]:
         """One of the least tried banks. Its size is drawn evenly on a log scale, since the sinks
@@ -113,20 +118,24 @@ class _Search:
             if found.undecided.sum() == undecided:
                 return
 
-    def _opening(self, bank: int | None, side: int, attempt: int, shake: float) -> Opening:
-        """The three openings in turn, and every fourth time the best so far, shaken."""
-        if attempt % 4 == 3:
+    def _opening(self, bank: int | None, side: int, turn: int, shake: float) -> Opening:
+        """The three openings in turn, and every fourth time the bank's best so far, shaken."""
+        if turn % 4 == 3 and (bank, side) in self.records:
             loans, values = self.records[bank, side][1]
             return Opening(loans, self.openings.shaken(values, shake / 3))
         openings = self.openings.sinks, self.openings.dominoes, self.openings.extremes
-        return openings[attempt % 4](bank, side, shake)
+        return openings[turn % 4 % 3](bank, side, shake)
 
-    def _attempt(self, bank: int | None, side: int, attempt: int) -> None:
-        """In turn, lend by influence to the most extreme banks, and value anew."""
+    def _attempt(self, bank: int | None, side: int, turn: int, attempt: int) -> None:
+        """Alternate between lending by influence to the most extreme banks, and valuing anew.
+
+        `turn` chooses the opening, and `attempt` counts the earlier ones at this bank.
+        """
         self._check_time()
         shake = float(self.noise.choice(_SHAKES)) if attempt >= 3 else 0
-        first, values = self._opening(bank, side, attempt, shake)
+        first, values = self._opening(bank, side, turn, shake)
         jitter = self.noise.lognormal(0, shake / 2, self.size)
+        # At first the most extreme banks lend first, after the one in question.
         influence = 1 + side * values - (side * values).min()
         if bank is not None:
             influence[bank] = 2 * influence.max()
@@ -143,7 +152,7 @@ class _Search:
             if bank is not None and not self.found.waiting(side)[bank]:
                 break
             self._check_time()
-            gain = self.guide.gain(outcome.claims, side, far=attempt % 8 in (2, 7))
+            gain = self.guide.gain(outcome.claims, side, far=turn % 8 in (2, 7))
             influence, values = self.guide.influence(network, gain, bank) * jitter, outcome.values
 
         if best and bank is None:

@@ -7,8 +7,8 @@ import numpy as np
 from optnet.bounds.corners import Corners
 from optnet.data.arrays import Mask
 
-_MOST_MULTIPLIER = 1e6
-_BISECTIONS = 50
+# Each is a pass over all banks, so a very large system gets fewer.
+_MOST_BISECTIONS, _FEWEST_BISECTIONS, _BISECTIONS_TIMES_BANKS = 40, 8, 4_000_000
 
 
 class LossBound(NamedTuple):
@@ -33,11 +33,14 @@ def loss_bound(corners: Corners, end: int, always: Mask, never: Mask) -> LossBou
     loss = np.where(np.concatenate(ruled_out), -np.inf, end * np.concatenate(own))
     imbalance = end * np.concatenate(passed)
 
-    low, high = 0.0, _MOST_MULTIPLIER
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        chosen = (loss + middle * imbalance).argmax(axis=0)
+    # The multiplier is share / (1 − share), so that shares from 0 to 1 cover them all.
+    low, high = 0.0, 1.0
+    steps = np.clip(_BISECTIONS_TIMES_BANKS // banks.size, _FEWEST_BISECTIONS, _MOST_BISECTIONS)
+    for _ in range(steps):
+        share = (low + high) / 2
+        chosen = (loss + share / (1 - share) * imbalance).argmax(axis=0)
         rising = imbalance[chosen, banks].sum() + corners.doubt >= 0
-        low, high = (low, middle) if rising else (middle, high)
-    bound = (loss + low * imbalance).max(axis=0).sum() + corners.doubt * (1 + low)
-    return LossBound(end * float(bound), low)
+        low, high = (low, share) if rising else (share, high)
+    multiplier = low / (1 - low)
+    bound = (loss + multiplier * imbalance).max(axis=0).sum() + corners.doubt * (1 + multiplier)
+    return LossBound(end * float(bound), multiplier)

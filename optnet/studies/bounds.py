@@ -29,7 +29,7 @@ def bounds(
     whose two networks are to be saved however large the system is.
     """
     job, scenario = prepare(system, settings, theta=theta, beta=beta)
-    job.methods("maxe", "maxe")
+    job.methods("maxe", "maxe")  # Refuses the options of methods that are not run.
     asked = bank_ids(job.system, witness, "give the witnesses of")
     deadline = time.monotonic() + job.options.time_limit
 
