@@ -79,6 +79,18 @@ def test_listing_finds_every_block(seed):
         assert sorted(listed.blocks) == expected == [x for x in every.blocks if len(x) == size]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_listing_finds_every_block_around_known_cells(seed):
+    truth = random_matrix(seed, 6, largest=3)
+    known = np.where(np.random.default_rng(seed + 9).random((6, 6)) < 0.3, truth, np.nan)
+    nodes = Nodes(optnet.load(sums(truth), known=known).totals.residual)
+    assert nodes.barred is not None
+    for size in range(2, 8):
+        listed = list_blocks(nodes, range(nodes.count), size, 10**6, math.inf)
+        expected = [x for x in combinations(range(nodes.count), size) if nodes.is_block(x)]
+        assert sorted(listed.blocks) == expected
+
+
 def test_a_cut_short_listing_proves_nothing(monkeypatch):
     totals = [3, 2, 2], [3, 2, 2]
     monkeypatch.setattr(search, "list_blocks", lambda *_: Listing([], False))

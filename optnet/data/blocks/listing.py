@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import comb
+from math import comb, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,8 @@ _MOST_TAILS = 12_000_000
 # The low bits of a tail's key, which hold its first node in place of part of its hash.
 _FIRST_NODE = np.uint64(0xFFFF)
 _BATCH = 20_000
+# Known cells can keep nearly every balanced set from being a block, and each is slow to test.
+_TRIES_PER_BLOCK = 5
 # A cautious estimate of the time to build and sort the tails, which cannot be broken off.
 _SECONDS_PER_TAIL = 2e-7
 
@@ -98,7 +100,10 @@ def list_blocks(
     if time.monotonic() + comb(members.size, size // 2) * _SECONDS_PER_TAIL > deadline:
         return Listing([], False)
     blocks: list[Block] = []
+    tries = _TRIES_PER_BLOCK * most if nodes.residual.support.closed else inf
     for sets in _cancelling(nodes.hashes[members], size):
+        if (tries := tries - len(sets)) < 0:
+            return Listing(blocks, False)
         for candidate in _plausible(nodes, members[sets]).tolist():
             # Hashes can cancel by chance, so each set is confirmed in exact integers.
             if nodes.is_block(candidate):
@@ -232,7 +237,7 @@ def _all_sums(hashes: Hashes) -> Hashes:
 
 
 def _plausible(nodes: Nodes, sets: Indices) -> Indices:
-    """Drop the sets in which a bank would plainly have to lend to itself, as most do if a = l."""
+    """Drop the sets in which a bank would plainly have to lend to itself, or in a known cell."""
     if not sets.size:
         return sets
     shares, twins = nodes.shares[sets], nodes.twins[sets]
@@ -241,4 +246,9 @@ def _plausible(nodes: Nodes, sets: Indices) -> Indices:
     both_sides = np.abs(shares - nodes.shares[twins])
     # The margin is far above rounding, so no block is ever dropped.
     overdrawn = has_twin & (both_sides > lending * (1 + 1e-12))
+    if nodes.barred is not None:
+        # A node's partners must also cover it without those that known cells shut it off from.
+        barred, amounts = nodes.barred[sets[:, :, None], sets[:, None, :]], np.abs(shares)
+        needs = amounts + np.einsum("snm,sm->sn", barred, amounts)
+        overdrawn |= needs > lending * (1 + 1e-12)
     return np.compress(~overdrawn.any(axis=1), sets, axis=0)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
+from optnet.data.arrays import Mask
 from optnet.data.blocks.forest import without_cycles
 from optnet.data.residual import Residual
 from optnet.data.transport import Flow, Routing
@@ -13,6 +14,7 @@ from optnet.data.transport import Flow, Routing
 Block = tuple[int, ...]
 
 NO_TWIN = -1
+_MOST_IN_A_TABLE = 600
 _MIXER = 0x9E3779B97F4A7C15
 
 
@@ -45,6 +47,8 @@ class Nodes:
         self.hashes = np.array([value * _MIXER % 2**64 for value in self.value], dtype=np.uint64)
         total = sum(residual.lend.values())
         self.shares = np.array([value / total for value in self.value])
+        few = self.count <= _MOST_IN_A_TABLE
+        self.barred = self._barred() if residual.support.closed and few else None
 
     def links(self, blocks: int) -> int:
         """The links of a network with so many blocks, each wired as a tree; known ones included."""
@@ -100,6 +104,14 @@ class Nodes:
             routing.complete()
             flow |= without_cycles(routing.flow)
         return flow
+
+    def _barred(self) -> Mask:
+        """For each two nodes, whether they are a lender and a borrower that may not deal."""
+        barred, allows = np.zeros((self.count, self.count), bool), self.residual.support.allows
+        borrowers = self.bank[self.lenders :]
+        for node, bank in enumerate(self.bank[: self.lenders]):
+            barred[node, self.lenders :] = [not allows(bank, other) for other in borrowers]
+        return barred | barred.T
 
     def _has_closed_cell(self, members: set[int]) -> bool:
         if not (closed := self.residual.support.closed):

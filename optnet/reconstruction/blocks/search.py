@@ -111,6 +111,9 @@ class Search:
         growth, repeats = 3 ** min(level, _TOP_LEVEL), 2 ** min(level, _TOP_LEVEL)
         effort = Effort(work=min(1e6 * growth, 3e7), sweeps=min(100 * growth, 3000))
         self._list(work=min(3e6 * growth, _MOST_WORK))
+        if self.nodes.residual.support.closed and self.nodes.count >= _LEAST_FOR_ALL_SIZES:
+            # Known cells leave few blocks, which a solver packs far sooner than the heuristics.
+            self._solve(self._most_columns(repeats))
         if level:
             self._dive(effort)
         for _ in range(8 * repeats):
@@ -214,7 +217,8 @@ class Search:
         if listed.size <= self.milp.listed.size:
             return
         self.milp = replace(self.milp, listed=listed)
-        stop = self.deadline - _SECONDS_PER_COLUMN * len(listed.blocks)
+        # Half of the time left is kept for the weights, and for the other ways to gain.
+        stop = (time.monotonic() + self.deadline) / 2 - _SECONDS_PER_COLUMN * len(listed.blocks)
         while self._open() and time.monotonic() < stop:
             options = self.options.until(stop)
             self.outcome, packed = self.milp.solve(self.best, self.certified_bound, options)
