@@ -69,9 +69,12 @@ def _method(recipe: Recipe) -> Callable[[Totals, Recipe], Estimate]:
         from optnet.reconstruction.convex import maxe_convex
 
         return maxe_convex
-    if recipe.method == "anan":
+    if recipe.method == "anan" and recipe.formulation == "blocks":
         from optnet.reconstruction.blocks.search import anan_blocks
+
+        return anan_blocks
+    if recipe.method == "anan":
         from optnet.reconstruction.textbook import anan_textbook
 
-        return anan_blocks if recipe.formulation == "blocks" else anan_textbook
+        return anan_textbook
     return {"anan-heuristic": anan_heuristic, "hala": hala, "maxe": maxe}[recipe.method]
