@@ -1,8 +1,8 @@
 """Which banks fail in every network that fits the totals, and which in none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -26,16 +26,27 @@ EXACT_BANKS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
+class Sides:
+    """`approached` is the side from which the case starts. The other costs more, so it is found
+    when it is first asked for."""
+
+    sweeps: Sweeps
+    approached: Shown
+
+    @cached_property
+    def enclosed(self) -> Shown:
+        return self.sweeps.enclose(self.approached)
+
+
+@dataclass(frozen=True, eq=False)
 class Envelope:
     """A ceiling and a floor on each bank's value, which hold in every network.
 
-    `approached` is the side from which the case starts. The other costs more, so it is found when
-    it is first asked for. `conserved` is what `conserving` adds.
+    `conserved` is what `conserving` adds.
     """
 
     equations: Equations
-    approached: Shown
-    enclosed: Callable[[], Shown]
+    sides: Sides
     conserved: Conserved | None = None
 
     @property
@@ -70,7 +81,8 @@ class Envelope:
         return next(reversed(self._from(side).bounds), None)
 
     def _from(self, side: int) -> Shown:
-        return self.approached if (side == UPPER) == (self.case == "best") else self.enclosed()
+        starts_here = (side == UPPER) == (self.case == "best")
+        return self.sides.approached if starts_here else self.sides.enclosed
 
     def margins(self) -> tuple[Floats, Floats]:
         """The least and the most that each bank's `Step.margin` can be; NaN where unknown."""
@@ -102,8 +114,8 @@ class Envelope:
             "always_fail": ids(self.economy, self.always),
             "never_fail": ids(self.economy, self.never),
             **inputs(self.economy),
-            "steps": [stated_bound(bound) for bound in self.approached.bounds],
-            other_side: next(map(stated_bound, self.enclosed().bounds), None),
+            "steps": [stated_bound(bound) for bound in self.sides.approached.bounds],
+            other_side: next(map(stated_bound, self.sides.enclosed.bounds), None),
             **further,
         }
 
@@ -116,5 +128,4 @@ def envelope(economy: Economy, case: str = "best", ties: bool = True) -> Envelop
     require_choice("case", case, CASES)
     equations = Equations(economy, case, Placement.of(economy.system.totals))
     sweeps = Sweeps(equations, Ties(equations) if ties and economy.size <= EXACT_BANKS else None)
-    approached = sweeps.approach(sweeps.start())
-    return Envelope(equations, approached, cache(partial(sweeps.enclose, approached)))
+    return Envelope(equations, Sides(sweeps, sweeps.approach(sweeps.start())))
