@@ -19,7 +19,9 @@ PARTS = {
     "bounds": "Bounds over all networks, and reverse stress tests",
     "page": "The report's page",
     "reading": "Reading",
+    "eba": "EBA files",
     "scale": "Start-up and scale",
+    "claims": "Claims against an oracle",
 }
 
 
@@ -31,16 +33,11 @@ def main() -> None:
     warnings.simplefilter("ignore", optnet.Notice)
     print(f"Python {platform.python_version()} on {os.cpu_count()} cores, {platform.machine()}.")
     for name in arguments.only:
-        print(f"\n## {PARTS[name]}\n\n| work | measured | target | met |\n|---|---|---|---|")
+        print(f"\n## {PARTS[name]}\n\n| work | measured |\n|---|---|")
         # ipfn prints as it goes.
         with redirect_stdout(stderr):
             for row in import_module(f"benchmarks.{name}").run(arguments.data):
-                met = "" if row.met is None else "yes" if row.met else "**no**"
-                print(
-                    f"| {row.work} | {row.measured} | {row.target} | {met} |",
-                    file=stdout,
-                    flush=True,
-                )
+                print(f"| {row.work} | {row.measured} |", file=stdout, flush=True)
 
 
 if __name__ == "__main__":

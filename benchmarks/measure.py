@@ -18,8 +18,6 @@ import optnet
 class Row(NamedTuple):
     work: str
     measured: str
-    target: str = ""
-    met: bool | None = None
 
 
 Rows = Iterator[Row]
