@@ -60,6 +60,11 @@ def solved_equilibrium(model: Any, economy: Economy) -> pd.DataFrame:
     if all(variable.value is None for variable in model.value.values()):
         raise InputError("The model holds no solution. Solve it with optnet.solve, and check that.")
     failed, values = failed_in(model), values_in(model)
+    if economy.rule.debt and (miss := miss_of(economy, values, failed)) > _MOST_MISS:
+        raise SolverError(
+            f"The solver's answer is no equilibrium: a value misses the rule by {miss:.1e}. Check "
+            "any constraint that you added."
+        )
     if economy.rule.finite:
         step = engine_of(economy).step(failed)
         if (wrong := step.below ^ failed).any():
@@ -68,9 +73,4 @@ def solved_equilibrium(model: Any, economy: Economy) -> pd.DataFrame:
                 "change sides. Solve again with a smaller tolerance."
             )
         values = step.values
-    elif (miss := miss_of(economy, values, failed)) > _MOST_MISS:
-        raise SolverError(
-            f"The solver's answer is no equilibrium: a value misses the rule by {miss:.1e}. Check "
-            "any constraint that you added."
-        )
     return by_bank(economy.system, failed=failed, claim_value=values)

@@ -4,7 +4,9 @@ import cvxpy as cp
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from edge_cases import RULES
 from oracles import assert_fits, fewest_links, plain_ras, random_matrix, sums
+from text_oracle import Books, Contagion
 
 import optnet
 
@@ -125,3 +127,36 @@ def test_the_transport_model_comes_back_as_a_network():
     optnet.solve(model)
     found = optnet.solved_network(model, totals).to_numpy()
     np.testing.assert_allclose(found[:2, 2:], [[1, 4], [3, 2]])
+
+
+@pytest.mark.parametrize("options", RULES, ids=lambda x: " ".join(x.values()))
+def test_an_equilibrium_is_read_back_from_its_model(options, tmp_path):
+    files = {
+        "banks": "bank,equity,total_assets\nA,5,100\nB,6,100\nC,4,100\nD,9,100\n",
+        "network": "lender,borrower,amount\nB,A,20\nC,B,10\nD,C,10\nA,D,5\n",
+        "shock": "bank,external\nA,0.2\nB,0\nC,0\nD,0\n",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    books = Books.read(files)
+    failed, values = Contagion(books, books.loans, **options).equilibrium()
+
+    economy = optnet.economy(tmp_path, **options)
+    model = optnet.models.equilibrium_model(economy)
+    with pytest.raises(optnet.InputError, match="no solution"):
+        optnet.solved_equilibrium(model, economy)
+    optnet.solve(model)
+    found = optnet.solved_equilibrium(model, economy)
+    assert set(np.flatnonzero(found["failed"])) == failed
+    assert list(found["claim_value"]) == pytest.approx(list(map(float, values)), abs=1e-6)
+    with pytest.raises(optnet.InputError, match="needs an economy"):
+        optnet.solved_equilibrium(model, economy.system)
+
+
+@pytest.mark.parametrize("rule", ["furfine", "eisenberg-noe"])
+def test_an_answer_that_is_no_equilibrium_is_refused(demo, rule):
+    economy = optnet.economy(demo, "maxe", rule=rule)
+    model = optnet.models.equilibrium_model(economy)
+    model.value[:].fix(0.9)
+    with pytest.raises(optnet.SolverError, match="no equilibrium"):
+        optnet.solved_equilibrium(model, economy)
