@@ -2,9 +2,6 @@
 
 import datetime
 import io
-import re
-import struct
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,48 +12,37 @@ import numpy as np
 from optnet.errors import InputError, LimitError, OptnetError
 from optnet.sheets.content import Content
 from optnet.sheets.limits import require_cells
-from optnet.sheets.percentages import column_number, percent_cells
+from optnet.sheets.ods import Ods
 from optnet.sheets.sheet import Cell, Grid
+from optnet.sheets.xls import Xls
+from optnet.sheets.xlsx import Xlsx
 
 MAX_UNPACKED_BYTES = 500_000_000
-
-_REFERENCE = re.compile(rb"<(?:\w+:)?c\s[^<>]{0,200}?\br=[\"']([A-Za-z]{1,9})(\d{1,12})")
-_NO_VALUE = re.compile(rb"t=\"e\"|</f>(?:<v ?/>|<v></v>|</c>)")
-_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*|/)?>")
-_ODS_REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,18})")
-# The xls records of an error, typed or given by a formula. Each begins with its row and column.
-_XLS_ERROR = re.compile(
-    rb"(?s)\x05\x02\x08\x00(.{4})...\x01|\x06\x00.\x00(.{4})..\x02\x00.\x00\x00\x00\xff\xff"
-)
-
-# The row, column and text of a cell that holds an error, or a formula with no saved value.
-Gap = tuple[int, int, str]
 
 
 class Workbook:
     """A workbook, checked against the limits before any sheet is expanded.
 
-    `sheets` leaves out those that only a macro can show. `hidden` are those a user can unhide.
+    `sheets` leaves out charts, and the sheets that only a macro can show. `hidden` are those that
+    a user can unhide.
     """
 
     def __init__(self, content: Content):
-        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self._content = content
-        self._has_gaps = False
-        self._ods_gaps: list[list[Gap]] = []
         with self._explained():
-            if content.origin.form != "xls":
-                self._survey()
+            self._survey = _surveyed(content)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content.data))
-        shown = {sheet.name: sheet.visible for sheet in self._book.sheets_metadata}
+        tables = (x for x in self._book.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet)
+        shown = {sheet.name: sheet.visible for sheet in tables}
         self.sheets = [name for name in shown if shown[name] != SheetVisibleEnum.VeryHidden]
         self.hidden = [name for name in shown if shown[name] == SheetVisibleEnum.Hidden]
 
     def grid(self, sheet: str) -> Grid:
         with self._explained():
             rows = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-            gaps, percentages = list(self._gaps(sheet)), self._percentages(sheet)
+            gaps, percentages = self._survey.marks(self._book.sheet_names.index(sheet), sheet)
         height = max([len(rows), *(row + 1 for row, _, _ in gaps)])
         width = max([0, *map(len, rows), *(column + 1 for _, column, _ in gaps)])
         require_cells(height * width, self._content.origin.source)
@@ -66,42 +52,9 @@ class Workbook:
         for row, column in percentages:
             if 0 <= row < height and column < width and isinstance(cells[row, column], float):
                 cells[row, column] = f"{Decimal(repr(cells[row, column])).scaleb(2):f}%"
-        # The fast reader gives these cells as blank, and a blank may be read as zero.
         for row, column, text in gaps:
-            if cells[row, column] == "" or self._content.origin.form != "xls":
-                cells[row, column] = text
+            cells[row, column] = text
         return Grid(self._content.origin.within(f"sheet {sheet}"), cells)
-
-    def _survey(self) -> None:
-        """Apply the limits, and look for gaps."""
-        source = self._content.origin.source
-        with zipfile.ZipFile(io.BytesIO(self._content.data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise LimitError(
-                    f"{source} unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB, the "
-                    "limit for a workbook. Save its sheets as CSV files."
-                )
-            for name in archive.namelist():
-                if name == "content.xml":
-                    self._ods_gaps = _survey_ods(archive.read(name), f"A sheet of {source}")
-                elif "worksheets/" in name and name.endswith(".xml"):
-                    xml = archive.read(name)
-                    require_cells(_extent(xml), f"A sheet of {source}")
-                    self._has_gaps = self._has_gaps or _NO_VALUE.search(xml) is not None
-
-    def _gaps(self, sheet: str) -> Iterator[Gap]:
-        if self._content.origin.form == "ods":
-            yield from self._ods_gaps[self._book.sheet_names.index(sheet)]
-        elif self._content.origin.form == "xls":
-            yield from _xls_gaps(self._content.data, self._book.sheet_names.index(sheet))
-        elif self._has_gaps:
-            yield from _xlsx_gaps(self._content.data, sheet)
-
-    def _percentages(self, sheet: str) -> list[tuple[int, int]]:
-        if self._content.origin.form != "xlsx":
-            return []
-        with zipfile.ZipFile(io.BytesIO(self._content.data)) as archive:
-            return list(percent_cells(archive, sheet))
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -118,61 +71,18 @@ class Workbook:
             ) from None
 
 
-def _xlsx_gaps(data: bytes, sheet: str) -> list[Gap]:
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings(action="ignore"):
-        views = []
-        for data_only in (True, False):
-            page = load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)[sheet]
-            page.reset_dimensions()
-            views.append(cell for row in page.iter_rows() for cell in row)
-        return [
-            (written.row - 1, written.column - 1, str(stored.value or written.value))
-            for stored, written in zip(*views, strict=True)
-            if stored.data_type == "e"
-            or (written.data_type == "f" and stored.data_type == "n" and stored.value is None)
-        ]
-
-
-def _xls_gaps(data: bytes, sheet: int) -> Iterator[Gap]:
-    """Each sheet's records follow a start record of its own."""
-    for records in re.split(rb"\x09\x08\x10\x00\x00\x06[\x10\x20]\x00", data)[sheet + 1 :][:1]:
-        for match in _XLS_ERROR.finditer(records):
-            row, column = struct.unpack("<HH", match[1] or match[2])
-            if column < 256:
-                yield row, column, "#ERROR!"
-
-
-def _survey_ods(xml: bytes, source: str) -> list[list[Gap]]:
-    """Each sheet's gaps. One element may stand for many rows or cells, so they are counted."""
-    gaps: list[list[Gap]] = [[]]
-    top = height = column = width = 0
-    for part in _ODS_PART.finditer(xml):
-        attributes = part[2] or b""
-        repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
-        if part[1] == b"table":
-            gaps.append([])
-            top = height = width = 0
-        elif part[1] == b"table-row":
-            top, height, column = height, height + repeats, 0
-        else:
-            if b"value" in attributes or not attributes.endswith(b"/"):
-                width = max(width, column + repeats)
-                require_cells(height * width, source)
-            unsaved = b"table:formula" in attributes and b"value-type" not in attributes
-            if unsaved or b'value-type="error"' in attributes:
-                gaps[-1].append((top, column, "#ERROR!"))
-            column += repeats
-    return gaps[1:]
-
-
-def _extent(xml: bytes) -> int:
-    letters, rows = set(), 0
-    for match in _REFERENCE.finditer(xml):
-        letters.add(match[1].upper())
-        rows = max(rows, int(match[2]))
-    return rows * max(map(column_number, letters), default=0)
+def _surveyed(content: Content) -> Xlsx | Xls | Ods:
+    """Apply the limits, and give what finds each sheet's marks."""
+    data, form, source = content.data, content.origin.form, content.origin.source
+    if form == "xls":
+        return Xls(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise LimitError(
+                f"{source} unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB, the limit for "
+                "a workbook. Save its sheets as CSV files."
+            )
+    return Ods(data, source) if form == "ods" else Xlsx(data, source)
 
 
 def _cell(value: object) -> Cell:

@@ -66,13 +66,15 @@ def ods_row(cells, attributes=""):
 ROWS = [list(FRAME), *FRAME.to_numpy().tolist()]
 
 
-def xls(error=False):
-    book = pytest.importorskip("xlwt").Workbook()
+def xls(error=False, equity_format="General"):
+    xlwt = pytest.importorskip("xlwt")
+    book = xlwt.Workbook()
     book.add_sheet("notes").write(0, 0, "Made up")
     sheet = book.add_sheet("banks", cell_overwrite_ok=True)
     for at, row in enumerate(ROWS):
         for column, value in enumerate(row):
             sheet.write(at, column, value)
+    sheet.write(2, 1, 60, xlwt.easyxf(num_format_str=equity_format))
     if error:
         sheet.row(2).set_cell_error(1, "#DIV/0!")
     return written(book.save)
@@ -181,7 +183,7 @@ def test_repeated_ods_rows_count_towards_the_limit(load):
 
 
 def test_error_cells_are_not_blanks(load):
-    with pytest.raises(optnet.InputError, match=r"row 3: equity of B is #ERROR!"):
+    with pytest.raises(optnet.InputError, match=r"row 3: equity of B is #DIV/0!"):
         load(xls(error=True))
     error = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
     rows = "".join(map(ods_row, ROWS)).replace(
@@ -206,6 +208,41 @@ def test_a_cell_shown_as_a_percentage_is_one(tmp_path):
     book.save(tmp_path / "system.xlsx")
     with pytest.raises(optnet.InputError, match="equity of B is 6000%, a percentage"):
         optnet.load(tmp_path / "system.xlsx")
+
+
+@pytest.mark.parametrize("code", ["0%", "0.00%", "#,##0.0%;[Red]-0.0%"])
+def test_a_percentage_in_xls_is_no_amount(load, code):
+    with pytest.raises(optnet.InputError, match="equity of B is 6000%, a percentage"):
+        load(xls(equity_format=code), "xls")
+
+
+@pytest.mark.parametrize("code", ['0"%"', r"0\%", "0.0_%"])
+def test_a_percent_sign_that_is_only_shown_scales_nothing(load, code):
+    assert load(xls(equity_format=code), "xls").equity.tolist() == [80.1, 60, 70]
+
+
+def test_a_percentage_in_ods_is_one_in_every_cell_that_it_stands_for(load, tmp_path):
+    twice = 'office:value-type="percentage" table:number-columns-repeated="2"'
+    rows = ods_row(["bank", "x (%)", "y (%)"])
+    for bank, fall in zip("ABC", (0.007, 0.02, 1), strict=True):
+        rows += ods_row([bank, fall]).replace('office:value-type="float"', twice)
+    (tmp_path / "shock.ods").write_bytes(ods(rows))
+    (tmp_path / "holdings.csv").write_text("bank,x,y\nA,900,1\nB,880,1\nC,910,1\n")
+    assert load(CSV).shock.decline.tolist() == [[0.007] * 2, [0.02] * 2, [1, 1]]
+
+    (tmp_path / "banks.csv").unlink()
+    ratios = "".join(map(ods_row, ROWS)).replace(
+        '"float" office:value="80.1"', '"percentage" office:value="0.14"'
+    )
+    with pytest.raises(optnet.InputError, match="equity of A is 14%, a percentage"):
+        load(ods(ratios), "ods")
+
+
+def test_a_chart_on_a_sheet_of_its_own_is_passed_over(load):
+    # The byte before a sheet's name says what it is: 0 for a table, 2 for a chart.
+    data = xls().replace(b"\0\5\0notes", b"\2\5\0chart").replace(b"banks", b"Tab 1")
+    assert b"chart" in data
+    assert load(data, "xls").equity.tolist() == [80.1, 60, 70]
 
 
 def test_a_very_hidden_sheet_is_not_read(tmp_path):
