@@ -48,7 +48,8 @@ def split(decoded: Text, words: Collection[str]) -> Grid:
         delimiter = _delimiter(text[:200_000], words)
     if delimiter == " ":
         text = re.sub(r"[ \t]+", " ", text)
-    require_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), source)
+    line_ends = max(text.count(end) if end in text else 0 for end in "\n\r")
+    require_cells(text.count(delimiter) + line_ends, source)
     quick = _long_and_even(text, delimiter, source) if len(text) > _LONG_TEXT else None
     cells, lengths = quick or _any_shape(text, delimiter, source)
     if "'" in text and re.search(r"'[=+\-@\t\r]", text):
@@ -208,6 +209,8 @@ def _may_need_stripping(text: str, delimiter: str) -> bool:
         return True
     if "\t" in text and (delimiter != "\t" or '"' in text):
         return True
-    edges = [f" {delimiter}", " \n", " \r"] if delimiter != " " else []
-    edges += [' "', '" '] if '"' in text else []
-    return " " in text and any(edge in text for edge in edges)
+    raw = np.frombuffer(text.encode("ascii"), np.uint8)
+    spaces = np.flatnonzero(raw == ord(" "))
+    ends = '"' if delimiter == " " else f'{delimiter}\n\r"'
+    before_an_end = np.isin(raw[spaces + 1], list(ends.encode())).any()
+    return bool(before_an_end) or ('"' in text and '" ' in text)
