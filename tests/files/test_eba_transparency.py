@@ -26,6 +26,11 @@ def written(folder, name):
     return table.drop(columns=["name", "country"], errors="ignore").map(Decimal)
 
 
+def with_totals(frame):
+    totals = {**frame.iloc[0], "LEI_Code": "Total", "Item": frame["Item"].sum()}
+    return pd.concat([frame, pd.DataFrame([totals])], ignore_index=True)
+
+
 def changed(table, where, amount):
     return table.assign(Amount=table["Amount"].mask(table.eval(where), amount))
 
@@ -211,6 +216,7 @@ def test_a_figure_on_two_sheets_is_counted_once(tmp_path):
         ([CRE, OTH], {"period": 202412}, "no period 202412 for 2520522, only 202503 and 202506"),
         ([CRE, OTH.query("Period == 202503")], {}, "no period 202506 .* only 202503"),
         ([CRE, made.transparency(24)[1]], {}, "the years 2024 and 2025"),
+        ([CRE, with_totals(OTH)], {}, f"Row {len(OTH) + 1} of The EBA 2 .* a row of totals"),
         ([CRE, OTH, CRE], {}, "same figure as row .* of The EBA 1 table"),
         ([CRE, changed(OTH, "Item == 2520133", "lots")], {}, "row 1: the amount is not a number"),
         ([CRE, OTH.drop(columns="Item")], {}, "no column is headed Item"),
