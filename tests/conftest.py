@@ -1,7 +1,9 @@
 import json
+import os
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +17,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def pytest_configure(config):
+    """Where no bytecode may be left beside the code, keep it in a folder of this run's own.
+
+    Otherwise each of the many processes that the tests start would compile pandas anew.
+    """
+    if os.environ.pop("PYTHONDONTWRITEBYTECODE", ""):
+        cache = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        config.add_cleanup(cache.cleanup)
+        os.environ["PYTHONPYCACHEPREFIX"] = cache.name
 
 
 class Reply(NamedTuple):
