@@ -3,7 +3,8 @@
 import random
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, product
+from functools import cache, lru_cache
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -24,28 +25,27 @@ def installed(*solvers):
 MILP_SOLVERS = installed("highs", "scip", "cbc", "glpk")
 
 
+@lru_cache(maxsize=10_000, typed=True)
 def exact(value):
     return Fraction(str(value))
 
 
 def fewest_links(assets, liabilities, closed=()):
     """Some sparsest network is a forest, and every forest has a leaf that empties into one link."""
-    best = {}
+    cells = [x for x in permutations(range(len(assets)), 2) if x not in closed]
 
+    @cache
     def search(lend, borrow):
         if not any(lend):
             return 0
-        if (lend, borrow) not in best:
-            options = [float("inf")]
-            for i, j in product(range(len(lend)), repeat=2):
-                if i != j and (i, j) not in closed and (amount := min(lend[i], borrow[j])):
-                    less = (
-                        tuple(x - amount * (at == bank) for at, x in enumerate(side))
-                        for side, bank in ((lend, i), (borrow, j))
-                    )
-                    options.append(1 + search(*less))
-            best[lend, borrow] = min(options)
-        return best[lend, borrow]
+        options = [float("inf")]
+        for i, j in cells:
+            if lend[i] and borrow[j]:
+                amount = min(lend[i], borrow[j])
+                still_to_lend = (*lend[:i], lend[i] - amount, *lend[i + 1 :])
+                still_to_borrow = (*borrow[:j], borrow[j] - amount, *borrow[j + 1 :])
+                options.append(1 + search(still_to_lend, still_to_borrow))
+        return min(options)
 
     return search(*(tuple(int(exact(x) * 1000) for x in side) for side in (assets, liabilities)))
 
@@ -136,9 +136,11 @@ class Toy:
             kept = exact(self.external[i]) * (1 - exact(self.decline[i]))
             rows.append([*row, kept - (i in failed) * self.cost(i) + exact(cash[i] if cash else 0)])
         for i in range(size):
-            rows[i] = [x / rows[i][i] for x in rows[i]]
-            for k in set(range(size)) - {i}:
-                rows[k] = [x - rows[k][i] * y for x, y in zip(rows[k], rows[i], strict=True)]
+            # The columns before the pivot are zero in its row already.
+            pivot = rows[i][i:] = [x / rows[i][i] for x in rows[i][i:]]
+            for row in rows[:i] + rows[i + 1 :]:
+                if row[i]:
+                    row[i:] = [x - row[i] * y for x, y in zip(row[i:], pivot, strict=True)]
         return [row[-1] for row in rows]
 
     def below(self, failed, cash=None):
