@@ -48,8 +48,7 @@ def split(decoded: Text, words: Collection[str]) -> Grid:
         delimiter = _delimiter(text[:200_000], words)
     if delimiter == " ":
         text = re.sub(r"[ \t]+", " ", text)
-    line_ends = max(text.count(end) if end in text else 0 for end in "\n\r")
-    require_cells(text.count(delimiter) + line_ends, source)
+    require_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), source)
     quick = _long_and_even(text, delimiter, source) if len(text) > _LONG_TEXT else None
     cells, lengths = quick or _any_shape(text, delimiter, source)
     if "'" in text and re.search(r"'[=+\-@\t\r]", text):
@@ -144,7 +143,7 @@ def _long_and_even(text: str, delimiter: str, source: str) -> _Split | None:
         cells = _by_pandas(data, delimiter, [object] * width)
     if cells is None or len(cells) != lines:
         return None
-    if _may_need_stripping(text, delimiter):
+    if _may_need_stripping(data, delimiter):
         cells[:, texts] = np.frompyfunc(str.strip, 1, 1)(cells[:, texts])
     lengths = np.full(lines, width)
     lengths[: len(head)] = list(map(len, head))
@@ -203,14 +202,14 @@ def _ends_in_short_numbers(body: bytes, delimiter: str, width: int) -> bool:
     return bool(highest.max() <= ord("9"))
 
 
-def _may_need_stripping(text: str, delimiter: str) -> bool:
+def _may_need_stripping(data: bytes, delimiter: str) -> bool:
     """The parser has skipped the spaces at the start of each cell that is not in quotes."""
-    if not text.isascii() or text.endswith(" "):
+    if not data.isascii() or data.endswith(b" "):
         return True
-    if "\t" in text and (delimiter != "\t" or '"' in text):
+    quoted = b'"' in data
+    if b"\t" in data and (delimiter != "\t" or quoted):
         return True
-    raw = np.frombuffer(text.encode("ascii"), np.uint8)
-    spaces = np.flatnonzero(raw == ord(" "))
+    raw = np.frombuffer(data, np.uint8)
+    after_spaces = raw[1:][raw[:-1] == ord(" ")].tobytes()
     ends = '"' if delimiter == " " else f'{delimiter}\n\r"'
-    before_an_end = np.isin(raw[spaces + 1], list(ends.encode())).any()
-    return bool(before_an_end) or ('"' in text and '" ' in text)
+    return any(ord(end) in after_spaces for end in ends) or (quoted and b'" ' in data)

@@ -38,25 +38,23 @@ def read_exercise(
 
 def _year(database: Database, own_items: bool) -> int:
     """The year with which the items begin. Items of the user's own need not show one."""
-    years = sorted({_year_of(item) for item in database.rows["item"].unique() if item})
+    year_of = {item: 2000 + int(str(item)[:2]) for item in database.rows["item"].unique() if item}
+    years = sorted(set(year_of.values()))
     if own_items and (len(years) != 1 or years[0] not in STRESS_TESTS):
         return PAPER_YEAR
     if len(years) != 1:
         raise InputError(
             f"The items are of the years {listing(years)}. {database.contents()} "
-            f"{_stray_row(database)}Give files of one exercise, or choose one with --year."
+            f"{_stray_row(database, year_of)}Give files of one exercise, or choose one with "
+            "--year."
         )
     return years[0]
 
 
-def _year_of(item: int) -> int:
-    return 2000 + int(str(item)[:2])
-
-
-def _stray_row(database: Database) -> str:
+def _stray_row(database: Database, year_of: dict[int, int]) -> str:
     """A year of one row is likelier a row of totals, whose item is a sum, than an exercise."""
     rows = database.rows[database.rows["item"] != 0]
-    alone = rows[~rows["item"].map(_year_of).duplicated(keep=False)]
+    alone = rows[~rows["item"].map(year_of).duplicated(keep=False)]
     if alone.empty:
         return ""
     source, row = alone.iloc[0][["source", "row"]]
